@@ -1,0 +1,1 @@
+"""Pricing and hedging of pay-as-produced wind and solar power purchase agreements."""
