@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-from ppalib.figures.style import COLOURS, LINES, WIDTH
+from ppalib.figures.style import COLOURS, WIDTH
 
 _GREY = "#8A8A8A"
 
@@ -48,16 +48,6 @@ def monthly_split(splits: Mapping[str, pd.DataFrame]) -> None:
         ax.set_title(technology.capitalize())
         ax.legend(loc="lower left")
     axes[0, 0].set_ylabel("Strike less baseload [EUR/MWh]")
-
-
-def payoff_distributions(payoffs: Mapping[str, np.ndarray]) -> None:
-    """Plot the density of each technology's payoff, given in EUR."""
-    _, ax = plt.subplots(figsize=(WIDTH, 2.6))
-    for technology, payoff in payoffs.items():
-        style: dict = {"color": COLOURS[technology], "linestyle": LINES[technology], "linewidth": 1.4}
-        ax.hist(payoff / 1e3, bins=50, density=True, histtype="step", label=technology.capitalize(), **style)
-    ax.set(xlabel="Buyer's payoff [kEUR]", ylabel="Density [1/kEUR]")
-    ax.legend()
 
 
 def one_step_hedge(gain: np.ndarray, payoff: np.ndarray, slopes: Mapping[str, float]) -> None:
