@@ -1,0 +1,61 @@
+project:
+  type: book
+  output-dir: _book
+  execute-dir: project
+  pre-render: ppalib/publish/assets/prerender.py
+
+book:
+  title: "Pricing and Hedging Renewable PPAs"
+  subtitle: "Pay-as-produced wind and solar contracts in the German power market"
+  author: "The ppalib contributors"
+  output-file: ppalib
+  downloads: [pdf]
+  page-navigation: true
+  page-footer: "[]{.edition}"
+  chapters:
+    - index.qmd
+    - part: "Background"
+      chapters:
+        - chapters/introduction.qmd
+        - chapters/related-work.qmd
+    - part: "Price and hedge"
+      chapters:
+        - chapters/pricing.qmd
+        - chapters/market.qmd
+        - chapters/hedging.qmd
+        - chapters/semi-static.qmd
+    - part: "The model"
+      chapters:
+        - chapters/model.qmd
+        - chapters/estimation.qmd
+        - chapters/calibration.qmd
+    - part: "The hedges on trial"
+      chapters:
+        - chapters/design.qmd
+        - chapters/backtest-futures.qmd
+        - chapters/backtest-overlay.qmd
+        - chapters/conclusion.qmd
+    - chapters/references.qmd
+  appendices:
+    - chapters/diagnostics.qmd
+    - chapters/replication.qmd
+
+lang: en-GB
+bibliography: references.bib
+link-citations: true
+number-depth: 3
+callout-icon: false
+fig-format: retina
+filters:
+  - ppalib/publish/assets/shared.lua
+
+format:
+  html:
+    css: ppalib/publish/assets/book.css
+    html-math-method: mathml
+    linkcolor: "#17557e"
+  typst:
+    template: ppalib/publish/assets/book.typ
+    citeproc: true
+    fig-format: retina
+    syntax-highlighting: idiomatic

@@ -1,0 +1,172 @@
+$-- The PDF's Pandoc template, for both routes. Quarto's own filters rely on the names callout, part,
+$-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto-float-*.
+#let accent = rgb("#17557e")
+#let muted = luma(95)
+#let hairline = 0.5pt + luma(190)
+#let horizontalrule = line(length: 100%, stroke: hairline)
+#let divider() = horizontalrule
+
+// Numbers that count within a chapter or an appendix.
+#let in-appendix = state("in-appendix", false)
+#let theorem-inherited-levels = 1
+#let theorem-numbering(at) = if in-appendix.at(at) { "A.1" } else { "1.1" }
+#let in-chapter(at, n) = numbering(theorem-numbering(at), counter(heading).at(at).first(), n)
+#let equation-numbering = n => "(" + in-chapter(here(), n) + ")"
+#let floats = ("quarto-float-fig", "quarto-float-tbl")
+
+// A part has no page of its own: it is named above its first chapter and in the contents.
+#let pending-part = state("pending-part", none)
+#let parts = counter("parts")
+#let part(numbered: true, title) = {
+  if numbered { parts.step() }
+  context pending-part.update(if numbered [Part #parts.display("I") · #title] else { title })
+}
+#let appendices(title, hide-parent: false, body) = {
+  in-appendix.update(true)
+  counter(heading).update(0)
+  part(numbered: false, title)
+  set heading(numbering: "A.1")
+  show heading.where(level: 1, numbering: none): none // Quarto's divider
+  body
+}
+
+// Short things stay on one page; long ones break.
+#let together(limit, body) = layout(size => block(
+  width: 100%,
+  breakable: measure(body, width: size.width).height > limit,
+  body,
+))
+
+#let callout(body: [], title: [], kind: none, icon_color: none, ..unused) = {
+  let colours = (callout-note: accent, callout-tip: rgb("#2e7d5b"), callout-warning: rgb("#b4600a"))
+  let colour = if kind == none { icon_color.darken(25%) } else { colours.at(kind) }
+  together(5cm, block(width: 100%, inset: (left: 10pt, y: 4pt), stroke: (left: 2pt + colour.lighten(30%)), {
+    block(sticky: true, below: 0.8em, text(fill: colour, weight: "bold", title))
+    body
+  }))
+}
+#let statement(body) = together(5cm, body)
+#let data-note(body) = block(width: 100%, inset: 8pt, radius: 2pt, fill: rgb("#f7f3e8"), text(9.5pt, body))
+
+$for(header-includes)$
+$header-includes$
+$endfor$
+
+#set document(title: [$title$])
+#set text(font: "Libertinus Serif", size: 11pt, lang: "en", region: "gb")
+#set par(justify: true, leading: 0.62em, spacing: 1.05em)
+#set list(indent: 0.6em)
+#set enum(indent: 0.6em)
+#show link: set text(fill: accent)
+#show ref: set text(fill: accent)
+#show ref: it => {
+  let target = it.element
+  if target == none { return it }
+  let counted = if target.func() == math.equation {
+    math.equation
+  } else if target.func() == figure and target.kind in floats {
+    figure.where(kind: target.kind)
+  } else { return it }
+  let at = target.location()
+  link(at, [#if it.supplement != [] [#it.supplement~]#in-chapter(at, counter(counted).at(at).first())])
+}
+
+#set page(
+  paper: "a4",
+  margin: (x: 23mm, top: 27mm, bottom: 25mm),
+  header: context {
+    let chapters = query(heading.where(level: 1)).filter(it => it.location().page() <= here().page())
+    if chapters.len() > 0 and chapters.last().location().page() < here().page() {
+      text(9pt, fill: muted)[$title$ #h(1fr) #emph(chapters.last().body)]
+    }
+  },
+  footer: context align(center, text(9.5pt, fill: muted, counter(page).display())),
+)
+
+#set heading(numbering: "1.1")
+#show heading: set text(fill: accent, hyphenate: false)
+#show heading: set par(justify: false)
+#show heading: set block(above: 1.6em, below: 0.9em)
+#show heading.where(level: 2): set text(14pt)
+#show heading.where(level: 3): set text(11.5pt)
+#show heading.where(level: 1): it => {
+  pagebreak(weak: true)
+  counter(math.equation).update(0)
+  for kind in floats { counter(figure.where(kind: kind)).update(0) }
+  block(above: 0pt, below: 26pt, inset: (top: 16mm, bottom: 11pt), width: 100%, stroke: (bottom: hairline), {
+    set text(11pt, weight: "regular", fill: muted)
+    if it.numbering != none {
+      smallcaps[#if in-appendix.get() [Appendix] else [Chapter] #counter(heading).display(it.numbering)]
+      h(1fr)
+      if not in-appendix.get() { smallcaps(pending-part.get()) }
+    }
+    block(above: 12pt, text(24pt, weight: "bold", fill: accent, it.body))
+  })
+  pending-part.update(none)
+}
+
+#show raw: set text(font: "DejaVu Sans Mono")
+#show raw.where(block: true): set text(7.7pt)
+#show raw.where(block: true): set par(justify: false)
+#show raw.where(block: true): it => together(4cm, if it.lang == "python" {
+  block(width: 100%, inset: 7pt, radius: 2pt, fill: luma(246), it)
+} else {
+  block(width: 100%, inset: (x: 7pt, y: 2pt), stroke: (left: hairline), it)
+})
+
+// An equation wider than the text is set in smaller type.
+#show math.equation.where(block: true): it => layout(size => {
+  let width = measure(it).width
+  set text(size: 1em * calc.min(1, size.width / (width + 1pt)))
+  block(width: 100%, it)
+})
+
+#set figure(numbering: n => in-chapter(here(), n), gap: 0.8em)
+#show figure: set block(breakable: true)
+#show figure.where(kind: floats.at(0)): it => block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, it)
+#show figure.where(kind: floats.at(1)): set figure.caption(position: top)
+#show figure.where(kind: floats.at(1)): it => block(above: 1.4em, below: 1.4em, together(9cm, it))
+#show figure.caption: it => block(sticky: it.position == top, width: 100%, align(left, text(9.5pt)[
+  #strong[#it.supplement #context it.counter.display(it.numbering):] #it.body
+]))
+
+#set table(
+  inset: (x: 0.5em, y: 0.42em),
+  stroke: (_, y) => (top: if y == 0 { 0.8pt } else if y > 1 { 0.3pt + luma(220) }, bottom: 0.8pt),
+)
+#set table.hline(stroke: 0.5pt)
+#show table: set text(size: 9.5em / 11, hyphenate: false, number-width: "tabular")
+#show table: set par(justify: false)
+#show table.cell.where(y: 0): set text(weight: "bold")
+
+#page(header: none, footer: none, {
+  set par(justify: false)
+  set text(hyphenate: false)
+  v(55mm)
+  line(length: 30mm, stroke: 3pt + accent)
+  text(32pt, weight: "bold", fill: accent)[$title$]
+  block(above: 20pt, text(16pt)[$subtitle$])
+  block(above: 40pt, text(13pt)[$for(author)$$author$$sep$, $endfor$])
+  v(1fr)
+  line(length: 100%, stroke: hairline)
+  text(9.5pt, fill: muted)[$edition$]
+})
+
+#show outline.entry.where(level: 1): it => {
+  let at = it.element.location()
+  if in-appendix.at(at) and it.element.numbering == none { return }
+  if pending-part.at(at) != none {
+    block(above: 1.8em, sticky: true, text(fill: accent, smallcaps(pending-part.at(at))))
+  }
+  block(above: 1em, sticky: true, strong(link(at, it.indented(it.prefix(), [#it.body() #h(1fr) #it.page()]))))
+}
+#{
+  show link: set text(fill: black)
+  outline(title: [Contents], depth: 2, indent: 1.3em)
+}
+
+$for(include-before)$
+$include-before$
+$endfor$
+
+$body$

@@ -1,0 +1,101 @@
+-- What both routes do alike: state the edition and the data, and fit tables and figures to the page.
+
+local root = quarto and quarto.project.directory or "."
+local file = assert(io.open(root .. "/_edition.json"))
+local edition = pandoc.json.decode(file:read("a"))
+file:close()
+
+local pdf = FORMAT == "typst"
+local TEXT_WIDTH = 465 -- points; book.typ sets the margins
+local TABLE_SIZE = 9.5 -- points
+local CELL_PADDING = 1.1 -- em
+local LETTER = 0.5 -- em, a digit of the text font
+
+local function markdown(text)
+  return pandoc.read(text, "markdown").blocks[1].content
+end
+
+-- Read as plain text, since a folder's name may hold marks that mean something in Markdown.
+local function imprint()
+  return pandoc.Inlines(edition.version .. " " .. edition.data:gsub("`", ""))
+end
+
+function Meta(meta)
+  meta.edition = imprint()
+  return meta
+end
+
+function Span(span)
+  if span.classes:includes("data-note") then
+    span.content = markdown(edition.caption)
+    return span
+  elseif span.classes:includes("edition") then
+    return pandoc.Span(imprint(), { class = "ppalib-edition" })
+  end
+end
+
+function Div(div)
+  if div.classes:includes("data-note") then
+    div.content = { pandoc.Para(markdown(edition.page)) }
+    return pdf and { pandoc.RawBlock("typst", "#data-note["), div, pandoc.RawBlock("typst", "]") } or div
+  elseif div.classes:includes("cell-output-stderr") then -- only Quarto lets this get so far
+    local text = div.content[1].text or pandoc.utils.stringify(div)
+    local source = pandoc.path.make_relative(quarto.doc.input_file, root)
+    if not pdf then
+      io.stderr:write(source, ": a cell wrote to standard error: ", text:gsub("\n", " "), "\n")
+    end
+    return {}
+  end
+end
+
+function Image(image)
+  local pixels = tonumber(image.attributes.width)
+  if pdf and pixels then
+    image.attributes.width = math.min(100, math.floor(pixels / 8)) .. "%"
+    image.attributes.height = nil
+    return image
+  end
+end
+
+-- The width [em] of a cell's longest word, and of all its text on one line.
+local function extent(cell)
+  local text = pandoc.utils.stringify(cell.contents:walk({
+    Math = function(math) return (math.text:gsub("\\math%a+", ""):gsub("\\%a+", "x"):gsub("[%s{}_^]", "")) end,
+    Code = function(code) return code.text .. ("x"):rep(#code.text // 8) end,
+  }))
+  local longest = 0
+  for word in text:gmatch("[^ ]+") do
+    longest = math.max(longest, utf8.len(word))
+  end
+  return longest * LETTER + CELL_PADDING, utf8.len(text) * LETTER + CELL_PADDING
+end
+
+-- A browser sizes columns by itself. For the PDF, do as it does: give each column room for its longest
+-- word and share out the rest, and if the words alone are too wide, use smaller type.
+function Table(tbl)
+  local least, most, all_least, all_most = {}, {}, 0, 0
+  local rows = tbl.head.rows:clone()
+  for _, body in ipairs(tbl.bodies) do
+    rows:extend(body.body)
+  end
+  for i in ipairs(tbl.colspecs) do
+    least[i], most[i] = 0, 0
+    for _, row in ipairs(rows) do
+      if row.cells[i] then
+        local word, line = extent(row.cells[i])
+        least[i], most[i] = math.max(least[i], word), math.max(most[i], line)
+      end
+    end
+    all_least, all_most = all_least + least[i], all_most + most[i]
+  end
+  local room = 0.95 * TEXT_WIDTH / TABLE_SIZE -- a table may stand inside a callout
+  local spare = math.max(0, room - all_least) / math.max(all_most - all_least, 1)
+  tbl.colspecs = tbl.colspecs:map(function(spec, i)
+    local width = (least[i] + spare * (most[i] - least[i])) / math.max(room, all_least)
+    return { spec[1], pdf and all_most > room and width or nil }
+  end)
+  if pdf and all_least > room then
+    tbl.attributes["typst:text:size"] = ("%.3fem"):format(room / all_least)
+  end
+  return tbl
+end

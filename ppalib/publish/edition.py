@@ -1,0 +1,45 @@
+"""What a build says of itself: the version, the commit and the data used."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import ppalib
+from ppalib.data import data_folder, describe_data
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+PACKAGED = Path(__file__).resolve().parent / "book"  # only in a wheel; see hatch_build.py
+
+_HOW = "To use observed data, set `PPALIB_DATA` or pass `--data`."
+
+
+def commit() -> str:
+    """The commit of the running code, marked if tracked files differ from it."""
+    for stamp in (PACKAGED / "COMMIT", CHECKOUT / "COMMIT"):
+        if stamp.is_file():
+            return stamp.read_text(encoding="utf-8").strip()
+    if not (CHECKOUT / ".git").exists() or not shutil.which("git"):
+        return "unknown"
+    command = ["git", "describe", "--always", "--exclude=*", "--abbrev=10", "--dirty=-modified"]
+    return subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True).stdout.strip() or "unknown"
+
+
+def write_edition(folder: Path) -> None:
+    """Write the statements that `assets/shared.lua` puts on the pages to `_edition.json` in `folder`."""
+    if data_folder() is None:
+        caption = f"The hours are a simulated stand-in. {_HOW}"
+        page = (
+            "**Simulated hours.** Where this page shows single hours, or statistics that need them, "
+            f"they come from a simulated stand-in and are no record of the market. {_HOW}"
+        )
+    else:
+        caption = "The hours are observed."
+        page = "**Observed hours.** The hourly market data on this page are observed."
+    edition = {
+        "version": f"ppalib {ppalib.__version__}, commit {commit()}.",
+        "data": describe_data(),
+        "caption": caption,
+        "page": page,
+    }
+    (folder / "_edition.json").write_text(json.dumps(edition), encoding="utf-8")

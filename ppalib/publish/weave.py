@@ -1,0 +1,93 @@
+"""Cells and their outputs, woven into the Markdown that Pandoc reads."""
+
+import base64
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from ppalib.errors import InputError
+from ppalib.publish.cells import INLINE, Cell
+
+
+def _escape(text: str) -> str:
+    return re.sub(r"([\\`*_{}\[\]()<>#+\-.!$@~^|])", r"\\\1", text)
+
+
+def _fence(text: str, language: str) -> str:
+    ticks = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{ticks}{language}\n{text.rstrip()}\n{ticks}"
+
+
+def _div(attributes: str, *blocks: str) -> str:
+    return "\n\n".join([f"::: {{{attributes}}}", *blocks, ":::"])
+
+
+def _prose(cell: Cell, outputs: list[NotebookNode]) -> str:
+    values = []
+    for data in (out.data for out in outputs if out.output_type == "display_data"):
+        plain = data["text/plain"]
+        if plain.startswith("np."):
+            raise InputError(f"{cell.place}: an inline expression gives {plain}; format it as a string.")
+        string = re.fullmatch(r"""(['"])(.*)\1""", plain)
+        values.append(data.get("text/markdown", _escape(string[2]) if string else plain))
+    if len(values) != len(INLINE.findall(cell.source)):
+        raise InputError(f"{cell.place}: each inline expression must give one value and display nothing.")
+    return INLINE.sub(lambda _: values.pop(0), cell.source)
+
+
+def _image(cell: Cell, output: NotebookNode, path: str, folder: Path) -> str:
+    (folder / path).parent.mkdir(exist_ok=True)
+    (folder / path).write_bytes(base64.b64decode(output.data["image/png"]))
+    width = output.metadata.get("image/png", {}).get("width")
+    size = f"width={width}" if width else ""
+    return f"![{_escape(cell.options.get('fig-alt', ''))}]({path}){{.plot {size}}}"
+
+
+def _results(cell: Cell, outputs: list[NotebookNode], folder: Path) -> list[str]:
+    """The blocks that show a cell's outputs, its figure or table with label and caption."""
+    pieces: list[tuple[str, str]] = []
+    for index, output in enumerate(outputs):
+        if output.output_type == "stream":
+            kind = "tbl" if cell.options.get("output") == "asis" else "stream"
+            before = pieces.pop()[1] if pieces and pieces[-1][0] == kind else ""
+            pieces.append((kind, before + output.text))
+        elif "image/png" in output.data:
+            path = f"figures/{Path(cell.file).stem}-{cell.line}-{index}.png"
+            pieces.append(("fig", _image(cell, output, path, folder)))
+        elif "text/markdown" in output.data:
+            pieces.append(("tbl", output.data["text/markdown"]))
+        else:
+            pieces.append(("text", output.data.get("text/plain", "")))
+    blocks = [text if kind in ("fig", "tbl") else _fence(text, "{.output}") for kind, text in pieces]
+    for kind, noun in (("fig", "figure"), ("tbl", "Markdown table")):
+        if caption := cell.options.get(f"{kind}-cap"):
+            found = [i for i, piece in enumerate(pieces) if piece[0] == kind]
+            if len(found) != 1:
+                raise InputError(f"{cell.place}: expected one {noun}, found {len(found)}.")
+            blocks[found[0]] = _div(f"#{cell.options['label']}", blocks[found[0]], caption)
+    return blocks
+
+
+def _code(cell: Cell, outputs: list[NotebookNode], folder: Path) -> str:
+    options, blocks = cell.options, []
+    if not options.get("include", True):
+        return ""
+    if options.get("echo", True):
+        listing = _fence(cell.source, "python")
+        fold = options.get("code-fold")
+        blocks.append(_div(".code-fold" + " open=true" * (fold == "show"), listing) if fold else listing)
+    if options.get("output", True):
+        blocks += _results(cell, outputs, folder)
+    return "\n" + "\n\n".join(blocks) + "\n"
+
+
+def weave(cells: Sequence[Cell], executed: NotebookNode, folder: Path) -> str:
+    """The chapter as Markdown, less what went to standard error. Figures are saved under `folder`."""
+    nodes = iter(executed.cells[1:])
+    parts = []
+    for cell in cells:
+        outputs = [out for out in next(nodes).outputs if out.get("name") != "stderr"] if cell.code else []
+        parts.append(_code(cell, outputs, folder) if cell.is_code else _prose(cell, outputs))
+    return "".join(parts)
