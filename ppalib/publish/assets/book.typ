@@ -59,9 +59,15 @@ $endfor$
 #set enum(indent: 0.6em)
 #show link: set text(fill: accent)
 #show ref: set text(fill: accent)
+#let words(it) = if it.has("text") { it.text } else if it.has("body") { words(it.body) } else {
+  it.at("children", default: ()).map(words).sum(default: " ")
+}
 #show ref: it => {
   let target = it.element
   if target == none { return it }
+  if target.func() == block { // Quarto sets a remark as a plain block that starts with its number
+    return link(it.target, [#it.supplement~#words(target).find(regex("([A-Z0-9]+[.])?[0-9]+"))])
+  }
   let counted = if target.func() == math.equation {
     math.equation
   } else if target.func() == figure and target.kind in floats {
@@ -144,8 +150,8 @@ $endfor$
   set text(hyphenate: false)
   v(55mm)
   line(length: 30mm, stroke: 3pt + accent)
-  text(32pt, weight: "bold", fill: accent)[$title$]
-  block(above: 20pt, text(16pt)[$subtitle$])
+  block(above: 24pt, width: 80%, text(32pt, weight: "bold", fill: accent)[$title$])
+  block(above: 26pt, width: 80%, text(16pt)[$subtitle$])
   block(above: 40pt, text(13pt)[$for(author)$$author$$sep$, $endfor$])
   v(1fr)
   line(length: 100%, stroke: hairline)

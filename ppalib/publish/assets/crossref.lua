@@ -286,7 +286,7 @@ end
 local function contents(chapters)
   local blocks, rules, part = markup("<ul>"), List(), ""
   for _, item in ipairs(chapters) do
-    local page = item.file == "index.qmd" and "index.html" or item.id .. ".html"
+    local page = item.id .. ".html"
     if item.part ~= part then
       blocks:extend(markup('<li class="part">', plain(item.part), "</li>"))
     end
@@ -363,8 +363,6 @@ function Pandoc(doc)
   for i, item in ipairs(plan.chapters) do
     if pdf then
       doc.blocks:extend(opening(item, plan.chapters[i - 1] or {}))
-    elseif item.file == "index.qmd" then -- what precedes the first level-1 heading becomes index.html
-      item.blocks[1] = pandoc.Div(markup("<h1>", plain(item.blocks[1].content), "</h1>"), { id = item.id })
     end
     doc.blocks:extend(item.blocks)
   end

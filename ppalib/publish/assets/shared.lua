@@ -57,6 +57,14 @@ function Image(image)
   end
 end
 
+-- Typst leaves no gap between a case and its condition.
+function Math(math)
+  if pdf then
+    math.text = math.text:gsub("\\begin{cases}.-\\end{cases}", function(cases) return (cases:gsub("&", "&\\quad ")) end)
+    return math
+  end
+end
+
 -- The width [em] of a cell's longest word, and of all its text on one line.
 local function extent(cell)
   local text = pandoc.utils.stringify(cell.contents:walk({

@@ -1,0 +1,124 @@
+"""The sample book, built by each route, must read the same."""
+
+import json
+import re
+import shutil
+from html import unescape
+from urllib.parse import urldefrag
+
+import pytest
+from pypdf import PdfReader
+
+import ppalib
+from ppalib.publish.build import build
+from ppalib.publish.edition import commit
+
+REFERENCES = (
+    "Recall Section 1.1, Equation 1.2, Table 1.1, Table 1.2, Figure 1.1, Definition 1.1, Proposition 1.1, "
+    "Theorem 1.1, Lemma 1.1, Remark 1.1 and Exercise 1.1, and look ahead to Appendix A and Equation A.1."
+)
+
+
+def squeeze(text):
+    """Drop spaces and hyphens, which depend on where lines break."""
+    return re.sub(r"[\s\xad-]", "", text)
+
+
+def markup(page):
+    return re.sub(r"<(script|style)\b[^>]*>[^<].*?</\1>", "", page.read_text(encoding="utf-8"), flags=re.S)
+
+
+@pytest.fixture(scope="module", params=["pandoc", "quarto"])
+def out(request, tmp_path_factory, copy_sample):
+    if request.param == "quarto" and not shutil.which("quarto"):
+        pytest.skip("Quarto is not on the PATH.")
+    folder = tmp_path_factory.mktemp(request.param)
+    # A kernel of the usual name that cannot start: the build must use this interpreter.
+    kernel = folder / "jupyter/kernels/python3"
+    kernel.mkdir(parents=True)
+    spec = {"argv": ["no-such-python"], "display_name": "Other", "language": "python"}
+    (kernel / "kernel.json").write_text(json.dumps(spec))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JUPYTER_PATH", str(folder / "jupyter"))
+        patch.setenv("PPALIB_DATA", "")
+        if request.param == "pandoc":
+            patch.setenv("PATH", "")
+        build(copy_sample(folder / "sample"), folder / "out")
+        yield folder / "out"
+
+
+@pytest.fixture(scope="module", params=["html", "pdf"])
+def text(request, out):
+    if request.param == "pdf":
+        return squeeze("".join(page.extract_text() for page in PdfReader(out / "ppalib.pdf").pages))
+    return squeeze("".join(unescape(re.sub("<[^>]*>", "", markup(page))) for page in out.rglob("*.html")))
+
+
+@pytest.mark.parametrize(
+    "phrase",
+    [
+        REFERENCES,
+        "An appendix counts with letters, unlike Equation 2.1.",
+        "See Proposition A.1 and Remark A.1.",
+        "Proposition 1.1 (No square is negative)",
+        "(1.3)",
+        "Square 7 numbers.",
+        "The squares add up to 91.0, as Equation 1.1 says",
+        "That makes 144 in all.",
+        "total 91",
+        "This follows Stein (1981)",
+        "The Annals of Statistics",
+        "The first chapter’s note.",
+        "The second chapter’s note.",
+        "Figure 1.1: Squares grow fast. The hours are a simulated stand-in. "
+        "To use observed data, set PPALIB_DATA or pass --data.",
+        "Simulated hours.",
+        "Arithmetic",
+    ],
+)
+def test_the_book_says(text, phrase):
+    assert squeeze(phrase).lower() in text.lower()
+
+
+def test_the_book_states_its_edition(text):
+    edition = f"ppalib {ppalib.__version__}, commit {commit().removesuffix('-modified')}"
+    assert squeeze(edition) in text
+
+
+def test_hidden_code_and_output_stay_hidden(text):
+    assert "ahiddencell" not in text
+    assert text.count("asilencedcell") == 1  # the code, but not what it prints
+    assert "1e7" not in text
+
+
+def test_long_and_wide_tables_lose_nothing(text):
+    assert all(f"{n}row{n}" in text for n in range(90))
+    assert all(f"10,000,00{n}.00" in text for n in range(10))
+
+
+def test_the_pdf_is_a4_and_breaks_a_long_table(out):
+    pages = PdfReader(out / "ppalib.pdf").pages
+    assert {(round(page.mediabox.width), round(page.mediabox.height)) for page in pages} == {(595, 842)}
+    assert sum(bool(re.search(r"row\d", page.extract_text())) for page in pages) > 1
+
+
+def test_links_work_and_nothing_comes_from_another_host(out):
+    pages = list(out.rglob("*.html"))
+    assert len(pages) >= 5
+    for page in pages:
+        assert 'class="ppalib-edition"' in markup(page)
+        for target in re.findall(r'\b(?:href|src)="(?!data:)([^"]+)"', markup(page)):
+            name, anchor = urldefrag(target)
+            path = page.parent / name if name else page
+            assert path.is_file(), f"{page.name}: {target}"
+            assert not anchor or f'id="{anchor}"' in markup(path), f"{page.name}: {target}"
+    for sheet in out.rglob("*.css"):
+        assert not re.search(r"""(url\(|@import\s*)["']?(https?:)?//""", sheet.read_text(encoding="utf-8"))
+
+
+def test_a_page_has_mathml_alt_text_and_folds(out):
+    page = markup(next(out.rglob("*first.html")))
+    assert "<mfrac>" in page
+    assert 'alt="A curve that bends upwards."' in page
+    assert '<details class="code-fold">' in page
+    assert re.search(r'<details class="callout[^"]*answer">|callout-collapse collapse"', page)
