@@ -1,0 +1,1 @@
+"""Statistics of the panel that need no model."""

@@ -1,0 +1,82 @@
+"""Realised capture prices by month and by year (the book's chapter on the German market)."""
+
+import numpy as np
+import pandas as pd
+
+from ppalib.errors import InputError
+from ppalib.market.panel import GENERATION, LOAD, PRICE, TECHNOLOGIES, TEMPERATURE, Panel
+
+
+def monthly_statistics(panel: Panel) -> pd.DataFrame:
+    """Summarise each local month.
+
+    An hour counts when it has a price and the output of every technology that the month has at all,
+    so that baseload and capture prices always cover the same hours.
+
+    Returns
+    -------
+    One row a month: ``hours``; ``baseload``, ``peak`` and ``demand_weighted`` [EUR/MWh]; mean ``load_mw``
+    and ``temperature_c``; and for each technology its mean capacity factor ``wind``, its ``wind_capture``
+    price, and the realised ``wind_profile`` and ``wind_covariance`` terms [EUR/MWh], which add up to the
+    capture price less baseload. A series that is absent has no columns.
+    """
+    technologies = [name for name in TECHNOLOGIES if name in panel]
+    known = panel[PRICE].notna()
+    for name in technologies:
+        known &= panel[name].notna() | (panel[name].groupby(panel.months).transform("count") == 0)
+    frame = panel.frame[known]
+    price, month = frame[PRICE], panel.zone.months(frame.index)
+    by_hour = [month, panel.zone.local(frame.index).hour]
+
+    def weighted(weight: pd.Series, values: pd.Series = price) -> pd.Series:
+        total = weight.groupby(month).sum()
+        return (weight * values).groupby(month).sum() / total.where(total > 0)
+
+    out = pd.DataFrame({"hours": price.groupby(month).size(), "baseload": price.groupby(month).mean()})
+    out["peak"] = price.where(panel.zone.is_peak(frame.index)).groupby(month).mean()
+    if LOAD in panel:
+        out["demand_weighted"] = weighted(frame[LOAD])
+    for name in (LOAD, TEMPERATURE):
+        if name in panel:
+            out[name] = frame[name].groupby(month).mean()
+    typical_price = price.groupby(by_hour).transform("mean")
+    for name in technologies:
+        out[name] = frame[name].groupby(month).mean()
+        out[f"{name}_capture"] = weighted(frame[name])
+        typical_capture = weighted(frame[name], typical_price)
+        out[f"{name}_profile"] = typical_capture - out["baseload"]
+        out[f"{name}_covariance"] = out[f"{name}_capture"] - typical_capture
+    return out
+
+
+def capture_table(monthly: pd.DataFrame) -> pd.DataFrame:
+    """Add monthly statistics up to calendar years.
+
+    Returns
+    -------
+    One row for each year and technology: the ``hours`` with data, ``full_load_hours`` [MWh/MW], ``baseload``
+    and ``capture_price`` [EUR/MWh], ``capture_rate`` (over baseload) and ``revenue`` [EUR/MW]. With load,
+    also the ``demand_weighted`` price and the ``value_factor`` (capture price over it).
+    """
+    rows = {}
+    for year, months in monthly.groupby(monthly.index.year):
+        for name in TECHNOLOGIES:
+            if name not in months or not months[name].sum() > 0:
+                continue
+            part = months[months[name].notna()]
+            energy = part["hours"] * part[name]
+            revenue = (energy * part[f"{name}_capture"]).sum()
+            row = {"hours": part["hours"].sum(), "full_load_hours": energy.sum()}
+            row["baseload"] = np.average(part["baseload"], weights=part["hours"])
+            row["capture_price"] = revenue / energy.sum()
+            row["capture_rate"] = row["capture_price"] / row["baseload"]
+            if LOAD in part and part[LOAD].notna().all():
+                row["demand_weighted"] = np.average(
+                    part["demand_weighted"], weights=part["hours"] * part[LOAD]
+                )
+                row["value_factor"] = row["capture_price"] / row["demand_weighted"]
+            rows[year, name] = row | {"revenue": revenue}
+    if not rows:
+        columns = " or ".join(GENERATION.values())
+        raise InputError(f"no hour of the data has both a price and {columns} with its installed capacity")
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["year", "technology"])

@@ -1,0 +1,1 @@
+"""The hourly panel and its calendar."""
