@@ -1,0 +1,1 @@
+"""Joint models of price and production: their parts, their fit and their simulation."""

@@ -1,0 +1,120 @@
+"""The paper's model laid out on a schedule: its hourly step, its expected prices and its futures marks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal, special
+
+from ppalib.arrays import Array
+from ppalib.contract.schedule import STACK, Schedule
+from ppalib.market.calendar import HOURS_PER_YEAR
+from ppalib.model import kernels
+from ppalib.model.kernels import LANES, f32
+from ppalib.model.mcarma import MCARMA
+from ppalib.model.mnig import MNIG
+from ppalib.model.production import Curves
+from ppalib.model.spikes import Spikes
+
+WEEK = 168
+
+
+def pack_pair(process: MCARMA, driver: MNIG | None) -> tuple[Array, Array]:
+    """The `system` and `law` of `kernels.advance_pair`. Without `driver`, the shocks are Gaussian."""
+    gain, covariance = process.innovations
+    i = np.arange(len(gain))
+    system = np.column_stack(
+        [process.transition[i, i], process.transition[i, i ^ 1], gain, process.observation.T]
+    )
+    law = driver.rescaled(covariance) if driver else None
+    root = np.linalg.cholesky(law.dispersion if law else covariance)[np.tril_indices(2)]
+    return system.astype(f32), np.r_[[law.shape, *law.skew] if law else np.zeros(3), root].astype(f32)
+
+
+def pack_spikes(spikes: Spikes) -> Array:
+    """The `law` of `kernels.add_spikes`."""
+    chances = np.array([spikes.rate_up, spikes.rate_low, spikes.rate_high]) / HOURS_PER_YEAR
+    return np.r_[spikes.decay, chances, spikes.smallest, spikes.excess_up, spikes.excess_down].astype(f32)
+
+
+@dataclass(eq=False)
+class _Block:
+    random: Array
+    modes: Array  # (states, LANES): what the hours so far predict of the next one's state
+    spike: Array
+    latest: Array  # the last hour's price and capacity factor
+
+
+class PaperEngine:
+    """See `simulation.Engine`. `level`, `curves` and `first` (state, then spike) start at the first trade."""
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        level: Array,
+        curves: Curves,
+        process: MCARMA,
+        driver: MNIG | None,
+        spikes: Spikes,
+        first: Array,
+    ) -> None:
+        self.lead, self.first, self.sign = schedule.lead, first, f32(curves.sign)
+        self.system, self.law = pack_pair(process, driver)
+        self.spike_law = pack_spikes(spikes)
+        level = level - spikes.mean
+        with np.errstate(divide="ignore", invalid="ignore"):
+            share = np.where(
+                curves.driver_scale > spikes.threshold, spikes.threshold / curves.driver_scale, 1
+            )
+        limit = special.logit(share) - curves.sign * curves.level  # on sign × Y
+        self.level, self.latent, self.scale, self.limit = np.array(
+            [level, curves.level, curves.scale, limit], f32
+        )
+
+        # The chance of the high spike rate is the one thing that is not linear in the state. It is replaced
+        # by its best linear predictor under a Gaussian law.
+        deviation = np.sqrt(process.autocovariance(0)[0, 0, 0])
+        jump = spikes.expected_jump(special.ndtr(-limit / deviation))
+        density = np.exp(-0.5 * (limit / deviation) ** 2) / (deviation * np.sqrt(2 * np.pi))
+        slope = curves.sign * density * (spikes.expected_jump(1.0) - spikes.expected_jump(0.0))
+        response = process.response(STACK * 31 * 24 + 2 * WEEK)
+        self.week_ahead = response[:WEEK].mean(axis=0)
+        self.constants = np.empty(len(schedule.leg_time))
+        self.loadings = np.empty((len(schedule.leg_time), len(first)))
+        for leg, (time, month) in enumerate(
+            zip(schedule.times[schedule.leg_time], schedule.leg_month, strict=True)
+        ):
+            start, end = max(time, schedule.edges[month]), schedule.edges[month + 1]
+            weight = np.r_[np.zeros(start - time), schedule.discount[start:end]]
+            # What a jump in each hour adds to the settlement as it decays.
+            reach = signal.lfilter([1], [1, -spikes.decay], weight[::-1])[::-1]
+            reach = np.where(reach > 1e-30, reach, 0)
+            span, ahead = slice(time + self.lead, end + self.lead), response[: end - time]
+            self.constants[leg] = weight @ level[span] + reach @ np.asarray(jump)[span]
+            modal = weight @ ahead[:, 1] + (reach * slope[span]) @ ahead[:, 0]
+            self.loadings[leg] = np.r_[modal, spikes.decay * reach[0]]
+
+    def start(self, random: Array) -> _Block:
+        lanes = np.repeat(self.first[:, None], LANES, axis=1).astype(f32)
+        return _Block(random, lanes[:-1], lanes[-1], np.zeros((2, LANES), f32))
+
+    def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
+        span = slice(begin + self.lead, end + self.lead)
+        weather, residual, factor, price = np.empty((4, end - begin, LANES), f32)
+        streams = state.random
+        kernels.advance_pair(streams[0], state.modes.ravel(), self.system, self.law, weather, residual)
+        kernels.produce(weather, self.latent[span], self.scale[span], self.sign, factor)
+        np.add(residual, self.level[span, None], out=price)
+        kernels.add_spikes(
+            streams[1], state.spike, self.spike_law, weather, self.sign, self.limit[span], price
+        )
+        state.latest[:] = price[-1], factor[-1]
+        return {
+            "price": price,
+            "capacity_factor": factor,
+            "renewable_state": weather,
+            "price_state": residual,
+        }
+
+    def outlook(self, state: _Block, time: int, legs: Array) -> tuple[Array, Array]:
+        remaining = self.constants[legs, None] + self.loadings[legs] @ np.vstack([state.modes, state.spike])
+        return remaining, np.vstack([self.week_ahead @ state.modes, state.latest, state.spike])
