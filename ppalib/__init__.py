@@ -1,1 +1,48 @@
-"""Pricing and hedging of pay-as-produced wind and solar power purchase agreements."""
+"""Pricing and hedging of pay-as-produced wind and solar power purchase agreements.
+
+The names listed here are the public interface. They load on first use, so the command line starts quickly.
+"""
+
+from importlib import import_module, metadata
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ppalib.contract.scenarios import Scenarios as Scenarios
+    from ppalib.contract.terms import PPA as PPA
+    from ppalib.data import fit as fit
+    from ppalib.data import load_model as load_model
+    from ppalib.data import load_monthly as load_monthly
+    from ppalib.data import load_panel as load_panel
+    from ppalib.errors import DataWarning as DataWarning
+    from ppalib.errors import InputError as InputError
+    from ppalib.hedging.strategies import hedge as hedge
+    from ppalib.market.calendar import Zone as Zone
+    from ppalib.market.panel import Panel as Panel
+    from ppalib.pricing.strike import price as price
+
+_HOMES = {
+    "DataWarning": "errors",
+    "InputError": "errors",
+    "PPA": "contract.terms",
+    "Panel": "market.panel",
+    "Scenarios": "contract.scenarios",
+    "Zone": "market.calendar",
+    "fit": "data",
+    "hedge": "hedging.strategies",
+    "load_model": "data",
+    "load_monthly": "data",
+    "load_panel": "data",
+    "price": "pricing.strike",
+}
+__all__ = list(_HOMES)
+__version__ = metadata.version("ppalib")
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ppalib' has no attribute {name!r}")
+    return getattr(import_module(f"ppalib.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

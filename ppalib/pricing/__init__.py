@@ -1,0 +1,1 @@
+"""The fair strike and its split. Model-free: it reads scenarios."""

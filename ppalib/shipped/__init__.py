@@ -1,0 +1,13 @@
+"""What ppalib ships in place of hourly data: models fitted to it, and its monthly statistics.
+
+``python -m ppalib.shipped DIR`` rebuilds these files from a folder of observed data.
+"""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+WINDOW = ("2023-01", "2024-12")
+CREDIT = (
+    "observed German data from Bundesnetzagentur | SMARD.de, Energy-Charts (Fraunhofer ISE) and "
+    "Open-Meteo.com, all CC BY 4.0, and for 2021 feed-in the ENTSO-E Transparency Platform"
+)
