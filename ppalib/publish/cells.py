@@ -38,7 +38,9 @@ class Cell:
     def code(self) -> str:
         """What the kernel runs. For prose, that displays each inline expression in turn."""
         if self.is_code:
-            return self.source
+            # A closing semicolon hides the last value only if the kernel keeps a history; nbval's does not.
+            quiet = re.search(r";(  # .*)?\Z", self.source)
+            return self.source + "\npass" if quiet else self.source
         return "\n".join(f"display(({expression.strip()}))" for expression in INLINE.findall(self.source))
 
 

@@ -16,9 +16,8 @@ _HOW = "To use observed data, set `PPALIB_DATA` or pass `--data`."
 
 def commit() -> str:
     """The commit of the running code, marked if tracked files differ from it."""
-    for stamp in (PACKAGED / "COMMIT", CHECKOUT / "COMMIT"):
-        if stamp.is_file():
-            return stamp.read_text(encoding="utf-8").strip()
+    if PACKAGED.is_dir():
+        return (PACKAGED / "COMMIT").read_text(encoding="utf-8")
     if not (CHECKOUT / ".git").exists() or not shutil.which("git"):
         return "unknown"
     command = ["git", "describe", "--always", "--exclude=*", "--abbrev=10", "--dirty=-modified"]

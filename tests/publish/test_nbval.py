@@ -50,7 +50,7 @@ def test_nbval_fails_on_a_changed_number_in_print_table_or_prose(sample, chapter
         environment = {**os.environ, "PPALIB_DATA": str(tmp_path), "MPLBACKEND": "agg"}
         return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True).stdout
 
-    assert "4 passed" in nbval()
+    assert "4 passed" in (report := nbval()), report
     (sample.root / "numbers.txt").write_text("1.01 2.01 3.01")
     assert "3 failed, 1 passed" in nbval()
 

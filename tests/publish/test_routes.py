@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from functools import cache
 from html import unescape
 from urllib.parse import urldefrag
 
@@ -47,9 +48,14 @@ def out(request, tmp_path_factory, copy_sample):
         yield folder / "out"
 
 
-@pytest.fixture(scope="module", params=["html", "pdf"])
+@pytest.fixture(params=["html", "pdf"])
 def text(request, out):
-    if request.param == "pdf":
+    return read(out, request.param)
+
+
+@cache
+def read(out, form):
+    if form == "pdf":
         return squeeze("".join(page.extract_text() for page in PdfReader(out / "ppalib.pdf").pages))
     return squeeze("".join(unescape(re.sub("<[^>]*>", "", markup(page))) for page in out.rglob("*.html")))
 
@@ -110,7 +116,7 @@ def test_links_work_and_nothing_comes_from_another_host(out):
         for target in re.findall(r'\b(?:href|src)="(?!data:)([^"]+)"', markup(page)):
             name, anchor = urldefrag(target)
             path = page.parent / name if name else page
-            assert path.is_file(), f"{page.name}: {target}"
+            assert path.is_file() or (path / "index.html").is_file(), f"{page.name}: {target}"
             assert not anchor or f'id="{anchor}"' in markup(path), f"{page.name}: {target}"
     for sheet in out.rglob("*.css"):
         assert not re.search(r"""(url\(|@import\s*)["']?(https?:)?//""", sheet.read_text(encoding="utf-8"))
