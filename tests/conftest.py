@@ -1,11 +1,16 @@
 """Tests run in the default data mode. Those that need observed data ask for it and skip without it."""
 
+import contextvars
 import os
+import sys
+import warnings
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 import ppalib
+from ppalib.cli import main
 
 # Kept under another name, because pytest-xdist's workers import this file again with PPALIB_DATA emptied.
 os.environ.setdefault("PPALIB_OBSERVED", os.environ.get("PPALIB_DATA", ""))
@@ -46,3 +51,18 @@ def model(request):
 @pytest.fixture(scope="session")
 def scenarios(model):
     return model.simulate(ppalib.PPA(model.technology))
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Run the command in this process, check its exit status, and return its ``out`` and ``err``."""
+
+    def run(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["ppalib", *map(str, arguments)])
+        with mock.patch.dict(os.environ), warnings.catch_warnings(), pytest.raises(SystemExit) as stop:
+            contextvars.copy_context().run(main)
+        printed = capsys.readouterr()
+        assert stop.value.code == status, printed.err
+        return printed
+
+    return run

@@ -92,4 +92,4 @@ class Zone:
     def is_peak(self, hours: pd.DatetimeIndex) -> Array:
         """Whether each hour is in the peak block: 08:00 to 20:00, Monday to Friday, holidays included."""
         local = self.local(hours)
-        return np.asarray((local.dayofweek < 5) & (local.hour >= 8) & (local.hour < 20))
+        return np.asarray((local.day_of_week < 5) & (local.hour >= 8) & (local.hour < 20))

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import linalg, signal
 
-from ppalib.arrays import Array
+from ppalib.arrays import Array, check_shapes
 from ppalib.errors import InputError
 from ppalib.model.kalman import kalman_filter
 
@@ -79,10 +79,8 @@ class MCARMA:
     covariance: Array
 
     def __post_init__(self) -> None:
-        n = len(self.drift)
-        shapes = [part.shape for part in (self.drift, self.loading, self.observation, self.covariance)]
-        if n % 2 or shapes != [(n, n), (n, 2), (2, n), (2, 2)]:
-            raise InputError(f"the MCARMA matrices do not fit together: their shapes are {shapes}")
+        n = 2 * max(self.order, 1)
+        check_shapes(self, "process", drift=(n, n), loading=(n, 2), observation=(2, n), covariance=(2, 2))
         if self.drift[np.arange(n)[:, None] // 2 != np.arange(n) // 2].any():
             raise InputError("the MCARMA drift must be in modal form, with 2 × 2 blocks on its diagonal")
         if np.diag(self.drift).max() >= 0:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
-from ppalib.arrays import Array
+from ppalib.arrays import Array, check_shapes
 from ppalib.errors import InputError
 
 
@@ -22,8 +22,7 @@ class MNIG:
     dispersion: Array
 
     def __post_init__(self) -> None:
-        if self.skew.shape != (2,) or self.dispersion.shape != (2, 2):
-            raise InputError("an MNIG law needs two skews and a 2 × 2 dispersion")
+        check_shapes(self, "driver", skew=(2,), dispersion=(2, 2))
         if self.shape <= 0 or np.linalg.eigvalsh(self.dispersion).min() <= 0:
             raise InputError("an MNIG law needs a positive shape and a positive definite dispersion")
 

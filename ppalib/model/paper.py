@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from ppalib.arrays import Array
+from ppalib.arrays import Array, check_shapes
 from ppalib.cache import cached
 from ppalib.contract.scenarios import Scenarios
 from ppalib.contract.schedule import Schedule
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
-from ppalib.market.calendar import HOUR, Zone
+from ppalib.market.calendar import HOUR, Zone, month_range
 from ppalib.market.panel import LOAD, PRICE, TEMPERATURE, Panel, check_technology
 from ppalib.model import simulation, storage
 from ppalib.model.engine import PaperEngine
@@ -54,6 +54,12 @@ class PaperModel:
     driver: MNIG | None
     estimate: Estimate
     state: Array
+
+    def __post_init__(self) -> None:
+        check_shapes(self, "model", state=(2 * self.process.order + 1,))
+        if isinstance(self.production, WindMap) != (check_technology(self.technology) == "wind"):
+            raise InputError(f"the production map is not one for {self.technology}")
+        month_range(self.start, self.end)
 
     def __repr__(self) -> str:
         return (

@@ -8,11 +8,11 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import expit, logit
 
-from ppalib.arrays import Array
+from ppalib.arrays import Array, check_shapes
 from ppalib.errors import InputError
 from ppalib.market.calendar import Zone
 from ppalib.market.panel import LOAD, Panel
-from ppalib.model.seasonality import LoadLevel, calendar_design, fit_load_level, regress
+from ppalib.model.seasonality import CALENDAR_TERMS, LoadLevel, calendar_design, fit_load_level, regress
 
 WIND_BUFFER = 1e-3  # the paper leaves this clip open
 # The paper's constants for solar.
@@ -55,6 +55,9 @@ class WindMap:
     coefficients: Array
     load: LoadLevel | None
 
+    def __post_init__(self) -> None:
+        check_shapes(self, "production", coefficients=(CALENDAR_TERMS + 1,))
+
     def _load(self, zone: Zone, hours: pd.DatetimeIndex, realised: Panel | None = None) -> Array:
         if self.load is None:
             return np.ones(len(hours))
@@ -91,9 +94,12 @@ class SolarMap:
     coefficients: Array
     envelope: Array
 
+    def __post_init__(self) -> None:
+        check_shapes(self, "production", coefficients=(CALENDAR_TERMS,), envelope=(366, 24))
+
     def clear_sky(self, hours: pd.DatetimeIndex) -> Array:
         """The capacity factor under a clear sky."""
-        return self.envelope[hours.dayofyear - 1, hours.hour]
+        return self.envelope[hours.day_of_year - 1, hours.hour]
 
     def driver(self, panel: Panel) -> Array:
         """The capacity factor in each hour of the panel."""
@@ -113,7 +119,7 @@ class SolarMap:
 def clear_sky_envelope(factor: pd.Series) -> Array:
     """A high quantile of output around each day and hour, smoothed, scaled up, and zero at night."""
     day, hour, values = (
-        np.asarray(factor.index.dayofyear) - 1,
+        np.asarray(factor.index.day_of_year) - 1,
         np.asarray(factor.index.hour),
         factor.to_numpy(),
     )
@@ -150,9 +156,9 @@ def huber_fit(design: Array, target: Array, weights: Array) -> Array:
 def fit_production_map(panel: Panel, technology: str) -> WindMap | SolarMap:
     """Fit the seasonal level of the technology's latent state."""
     if technology == "wind":
-        wind = WindMap(np.empty(0), fit_load_level(panel) if LOAD in panel else None)
+        wind = WindMap(np.zeros(CALENDAR_TERMS + 1), fit_load_level(panel) if LOAD in panel else None)
         return WindMap(regress(wind._design(panel.zone, panel.hours), wind.latent(panel)), wind.load)
-    solar = SolarMap(np.empty(0), clear_sky_envelope(panel["solar"]))
+    solar = SolarMap(np.zeros(CALENDAR_TERMS), clear_sky_envelope(panel["solar"]))
     design, latent = calendar_design(panel.hours), solar.latent(panel)
     visibility = np.minimum(solar.clear_sky(panel.hours) / VISIBLE, 1)
     coefficients = huber_fit(design, latent, NIGHT_WEIGHT + (1 - NIGHT_WEIGHT) * visibility)

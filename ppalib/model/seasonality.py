@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ppalib.arrays import Array
+from ppalib.arrays import Array, check_shapes
 from ppalib.errors import InputError
 from ppalib.market.calendar import Zone
 from ppalib.market.panel import LOAD, PRICE, TEMPERATURE, Panel
 
 COMFORT = 15.0  # °C: below it the country heats, above it it cools
+CALENDAR_TERMS = 133  # the columns of `calendar_design`
 _SEASON = np.array([0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 0])  # December to February is winter
 
 
@@ -21,7 +22,7 @@ def dummies(labels: Array | pd.Index, count: int) -> Array:
 
 def harmonics(times: pd.DatetimeIndex, count: int) -> Array:
     """Sines and cosines of the first `count` multiples of the annual frequency."""
-    angle = np.outer(2 * np.pi * times.dayofyear / 365.25, np.arange(1, count + 1))
+    angle = np.outer(2 * np.pi * times.day_of_year / 365.25, np.arange(1, count + 1))
     return np.hstack([np.sin(angle), np.cos(angle)])
 
 
@@ -45,7 +46,7 @@ def regress(design: Array, target: Array) -> Array:
 
 def _day_type(zone: Zone, hours: pd.DatetimeIndex) -> Array:
     """0 on working days, 1 on Saturdays, 2 on Sundays and holidays."""
-    return np.where(zone.is_holiday(hours), 2, np.maximum(zone.local(hours).dayofweek - 4, 0))
+    return np.where(zone.is_holiday(hours), 2, np.maximum(zone.local(hours).day_of_week - 4, 0))
 
 
 def _price_class(zone: Zone, hours: pd.DatetimeIndex) -> Array:
@@ -56,7 +57,7 @@ def _price_class(zone: Zone, hours: pd.DatetimeIndex) -> Array:
 
 def _day_design(zone: Zone, hours: pd.DatetimeIndex) -> Array:
     local = zone.local(hours)
-    weekday = dummies(local.dayofweek, 7)[:, 1:]
+    weekday = dummies(local.day_of_week, 7)[:, 1:]
     return np.column_stack([dummies(local.month - 1, 12), weekday, zone.is_holiday(hours)])
 
 
@@ -94,6 +95,9 @@ class PriceLevel:
     climate: Array
     profile: Array
 
+    def __post_init__(self) -> None:
+        check_shapes(self, "price_level", day=(19,), degree_days=(2,), climate=(5, 2), profile=(20, 24))
+
     def at(self, zone: Zone, hours: pd.DatetimeIndex, temperature: pd.Series | None = None) -> Array:
         """The level [EUR/MWh], with the season's expected degree days where no temperature is given."""
         degrees = _climate_design(zone, hours) @ self.climate
@@ -125,7 +129,7 @@ def _load_design(zone: Zone, hours: pd.DatetimeIndex) -> Array:
     year_end = (local.month == 12) & (local.day >= 24) | (local.month == 1) & (local.day <= 2)
     cells = dummies(24 * _day_type(zone, hours) + local.hour, 72)
     drift = interactions(dummies(local.hour, 24), harmonics(local, 2))
-    return np.column_stack([cells, drift, dummies(local.dayofweek, 7)[:, [0, 4]], year_end])
+    return np.column_stack([cells, drift, dummies(local.day_of_week, 7)[:, [0, 4]], year_end])
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +138,9 @@ class LoadLevel:
 
     mean: float
     coefficients: Array
+
+    def __post_init__(self) -> None:
+        check_shapes(self, "load", coefficients=(171,))
 
     def at(self, zone: Zone, hours: pd.DatetimeIndex) -> Array:
         """Expected load over the window's mean load."""

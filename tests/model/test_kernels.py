@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+from scipy import special, stats
+
+from ppalib.model import kernels
+from ppalib.model.engine import pack_spikes
+from ppalib.model.kernels import LANES, f32
+from ppalib.model.spikes import Spikes
+
+TAILS = np.array([1e-5, 1e-4, 1e-3, 1e-2])
+
+
+def draws(fill, rows):
+    random, out = kernels.seed_block(7, 0)[0], np.empty((rows, LANES), f32)
+    for row in out:
+        fill(random, row)
+    return out.astype(float)
+
+
+def assert_follows(sample, law):
+    """Compare counts in bins of equal chance, and in each far tail, with their binomial errors."""
+    chances = np.r_[TAILS, np.arange(1, 20) / 20, 1 - TAILS[::-1]]
+    counts = np.bincount(np.searchsorted(law.ppf(chances), sample.ravel()), minlength=len(chances) + 1)
+    expected = sample.size * np.diff(np.r_[0, chances, 1])
+    assert np.abs((counts - expected) / np.sqrt(expected)).max() < 4
+
+
+def test_uniforms_are_xoshiro128_plus_plus():
+    random, out = np.repeat(np.array([1, 2, 3, 4], np.uint32), LANES), np.empty(LANES, f32)
+    for published in (641, 1573767, 3222811527, 3517856514):  # the generator's outputs from this state
+        kernels.fill_uniform(random, out)
+        assert out[0] == pytest.approx((published // 2 + 0.5) / 2**31, rel=2e-7)
+
+
+def test_normals_follow_scipys_law_and_are_independent():
+    sample = draws(kernels.fill_normal, 40_000)
+    assert_follows(sample, stats.norm())
+    for left, right in (
+        (sample[:, :128], sample[:, 128:]),
+        (sample[1:], sample[:-1]),
+        (sample[:, 1:], sample[:, :-1]),
+    ):
+        for power in (1, 2):
+            assert abs(np.corrcoef(left.ravel() ** power, right.ravel() ** power)[0, 1]) < 4 / np.sqrt(
+                left.size
+            )
+
+
+@pytest.mark.parametrize("shape", [0.3, 5.0])
+def test_shocks_follow_scipys_inverse_gaussian_and_nig_laws(shape):
+    law, spare = np.array([shape, 0.3, 0, 1, 0, 1], f32), np.empty((2, LANES), f32)
+    mixers = draws(lambda random, row: kernels.fill_shocks(random, law, spare[0], spare[1], row), 20_000)
+    assert_follows(mixers, stats.invgauss(1 / shape, scale=shape))
+    shocks = draws(lambda random, row: kernels.fill_shocks(random, law, row, spare[0], spare[1]), 20_000)
+    marginal = stats.norminvgauss(np.sqrt(shape * (shape + 0.09)), 0.3 * np.sqrt(shape), -0.3, np.sqrt(shape))
+    for point in (-4, -2, -0.5, 0, 0.5, 2, 5):
+        chance = marginal.cdf(point)
+        assert abs((shocks <= point).mean() - chance) < 4 * np.sqrt(chance * (1 - chance) / shocks.size)
+
+
+def test_production_is_the_logistic_function():
+    residual = np.linspace(-30, 30, 4 * LANES, dtype=f32).reshape(4, LANES)
+    out = np.empty_like(residual)
+    kernels.produce(residual, np.full(4, 0.5, f32), np.full(4, 1.2, f32), f32(-1), out)
+    np.testing.assert_allclose(
+        out, np.minimum(1.2 * special.expit(-0.5 - residual.astype(float)), 1), rtol=5e-6
+    )
+
+
+def test_jumps_have_their_rates_and_sizes():
+    law = pack_spikes(Spikes(0.0, 400, 100, 800, 0.5, 30, 50, 10))
+    price, trigger = np.zeros((20_000, LANES), f32), np.zeros((20_000, LANES), f32)
+    trigger[:, ::2] = 1
+    random, limit = kernels.seed_block(1, 0)[0], np.full(20_000, 0.5, f32)
+    kernels.add_spikes(random, np.zeros(LANES, f32), law, trigger, f32(1), limit, price)
+    rates = [8760 * part.mean() for part in (price > 0, price[:, 1::2] < 0, price[:, ::2] < 0)]
+    assert rates == pytest.approx([400, 100, 800], rel=0.025)
+    assert_follows(price[price > 0], stats.expon(30, 50))
+    assert_follows(-price[price < 0], stats.expon(30, 10))
