@@ -1,0 +1,33 @@
+"""Readable headings for the frames of `ppalib.empirics` and for the paper's tables of the same shape."""
+
+import pandas as pd
+
+from ppalib.figures.tables import Table, table
+
+_HEADINGS = {
+    "capture_price": "Capture price",
+    "controlled_correlation": "Controlled corr.",
+    "demand_weighted": "Demand weighted",
+    "full_load_hours": "Full-load hours",
+    "load_adjusted": "Load-adjusted",
+    "load_gw": "Load",
+    "mae": "MAE",
+    "price_std": "Price SD",
+    "rate_high": "High rate",
+    "rate_low": "Low rate",
+    "raw_correlation": "Raw corr.",
+    "rmse": "RMSE",
+    "standard_error": "SE",
+    "std": "SD",
+    "technology": "Plant",
+}
+
+
+def _heading(name: object) -> object:
+    return _HEADINGS.get(name, name.replace("_", " ").capitalize()) if isinstance(name, str) else name
+
+
+def headed(frame: pd.DataFrame, digits: int = 2, **places: int) -> Table:
+    """Like `table`, with headings in words. `places` gives other decimals by the frame's own column names."""
+    shown = frame.rename(index=_heading, columns=_heading).rename_axis(list(map(_heading, frame.index.names)))
+    return table(shown, {str(_heading(name)): places.get(name, digits) for name in frame})
