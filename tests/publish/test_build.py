@@ -32,6 +32,7 @@ def build_extra(book, body, out):
         ("$x$ {#eq-inline}", "belongs to nothing"),
         ("$$x$$ {#eq-a}\n\n$$y$$ {#eq-a}", "eq-a is also used"),
         ("A[^a]\n\n[^a]: One.\n\n[^a]: Two.", "also defined"),
+        ("- See\n  @sec-first.", "begins a list"),
         ("# Another title", "one level-1 heading"),
         ("```{r}\n1\n```", "only unindented"),
         ("```{python}\n#| layout-ncol: 2\n1\n```", "unsupported cell option 'layout-ncol"),

@@ -45,7 +45,7 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
     body
   }))
 }
-#let statement(body) = together(5cm, body)
+#let statement(body) = block(above: 1.3em, together(5cm, body))
 #let data-note(body) = block(width: 100%, inset: 8pt, radius: 2pt, fill: rgb("#f7f3e8"), text(9.5pt, body))
 
 $for(header-includes)$

@@ -89,13 +89,20 @@ local refuse = {
       problem("a link to %s is unsupported; refer to its @sec- label", link.target)
     end
   end,
-  Math = function(math)
-    local html = pandoc.write(pandoc.Pandoc(plain({ math })), "html", { html_math_method = "mathml" })
-    if not html:find("<math", 1, true) then
-      problem("cannot convert this maths: %s", math.text)
+  OrderedList = function(list)
+    if list.style == "Example" then
+      problem("a line that starts with a reference and a full stop begins a list; break the line elsewhere")
     end
   end,
 }
+
+-- Where Pandoc cannot make MathML, it leaves the TeX in a span.
+local function refuse_bad_maths(blocks)
+  local html = pandoc.write(pandoc.Pandoc(blocks), "html", { html_math_method = "mathml", wrap_text = "none" })
+  for tex in html:gmatch('<span class="math %a+">(.-)</span>') do
+    problem("cannot convert this maths: %s", tex)
+  end
+end
 
 -- Numbering -------------------------------------------------------------------------------------
 
@@ -319,6 +326,7 @@ end
 local function load(item, totals)
   chapter = item
   local blocks = pandoc.read(read(item.file .. ".md"), "markdown-implicit_figures").blocks:walk(refuse)
+  refuse_bad_maths(blocks)
   local titles = blocks:filter(function(block) return block.t == "Header" and block.level == 1 end)
   if #titles ~= 1 or titles[1] ~= blocks[1] then
     return problem("a chapter must start with its one level-1 heading")

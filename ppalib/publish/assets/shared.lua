@@ -57,12 +57,25 @@ function Image(image)
   end
 end
 
--- Typst leaves no gap between a case and its condition.
+-- Typst leaves no gap between a case and its condition, and a wide one after an operator's name.
 function Math(math)
   if pdf then
-    math.text = math.text:gsub("\\begin{cases}.-\\end{cases}", function(cases) return (cases:gsub("&", "&\\quad ")) end)
+    math.text = math.text
+      :gsub("\\begin{cases}.-\\end{cases}", function(cases) return (cases:gsub("&", "&\\quad ")) end)
+      :gsub("\\operatorname(%b{}[(%[])", "\\mathrm%1")
     return math
   end
+end
+
+-- A browser would break the line between a formula and the punctuation after it.
+function Inlines(inlines)
+  for i = #inlines - 1, 1, -1 do
+    local this, after = inlines[i], inlines[i + 1]
+    if not pdf and this.t == "Math" and this.mathtype == "InlineMath" and after.t == "Str" then
+      inlines[i] = pandoc.Span({ this, inlines:remove(i + 1) }, { class = "unbroken" })
+    end
+  end
+  return inlines
 end
 
 -- The width [em] of a cell's longest word, and of all its text on one line.
