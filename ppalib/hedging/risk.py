@@ -42,3 +42,10 @@ def risk_table(pnl: pd.DataFrame) -> pd.DataFrame:
     for name, column in (("std", out["std"]), ("cvar", out["cvar95"])):
         out[f"{name}_reduction"] = 1 - column / column.iloc[0] if column.iloc[0] > 0 else 0.0
     return out
+
+
+def scorecard(pnl: pd.DataFrame) -> pd.DataFrame:
+    """`risk_table` of profits in EUR, in the columns and units of the paper's tables."""
+    names = ["std_keur", "cvar95_keur", "std_reduction_pct", "cvar_reduction_pct"]
+    scaled = risk_table(pnl).drop(columns="var95") * [1e-3, 1e-3, 100, 100]
+    return scaled.set_axis(names, axis=1).rename_axis("strategy")
