@@ -33,9 +33,9 @@ def isolate(days: pd.DataFrame, technology: str) -> pd.DataFrame:
     The controls are the other technology, load, holidays, an annual wave, weekdays and months.
     """
     kept = ["price", check_technology(technology)]
-    angle = 2 * np.pi * days.index.dayofyear / 365.25
+    angle = 2 * np.pi * days.index.day_of_year / 365.25
     calendar = [
-        pd.get_dummies(labels, drop_first=True) for labels in (days.index.dayofweek, days.index.month)
+        pd.get_dummies(labels, drop_first=True) for labels in (days.index.day_of_week, days.index.month)
     ]
     controls = np.column_stack(
         [np.ones(len(days)), days.drop(columns=kept), np.sin(angle), np.cos(angle), *calendar]
@@ -57,8 +57,8 @@ def price_effects(panel: Panel) -> pd.DataFrame:
         for year, days in sample.groupby(sample.index.year):
             if len(days) < FEWEST_DAYS:
                 continue
-            if days[name].nunique() == 1 or days["price"].nunique() == 1:
-                raise InputError(f"a slope for {year} needs the daily price and {name} output to vary")
+            if (days[["price", *TECHNOLOGIES]].nunique() == 1).any():
+                raise InputError(f"the slopes for {year} need the daily price, wind and solar output to vary")
             left = isolate(days, name)
             fit = OLS(left["price"], left[name]).fit(cov_type="HAC", cov_kwds={"maxlags": ERROR_LAGS})
             rows[name, year] = {

@@ -17,17 +17,18 @@ _HEADINGS = {
     "rate_low": "Low rate",
     "raw_correlation": "Raw corr.",
     "rmse": "RMSE",
+    "solar_std": "Solar SD",
     "standard_error": "SE",
     "std": "SD",
-    "technology": "Plant",
+    "wind_std": "Wind SD",
 }
 
 
-def _heading(name: object) -> object:
-    return _HEADINGS.get(name, name.replace("_", " ").capitalize()) if isinstance(name, str) else name
+def _heading(name: object) -> str:
+    return _HEADINGS.get(str(name), str(name).replace("_", " ").capitalize())
 
 
 def headed(frame: pd.DataFrame, digits: int = 2, **places: int) -> Table:
     """Like `table`, with headings in words. `places` gives other decimals by the frame's own column names."""
     shown = frame.rename(index=_heading, columns=_heading).rename_axis(list(map(_heading, frame.index.names)))
-    return table(shown, {str(_heading(name)): places.get(name, digits) for name in frame})
+    return table(shown, {_heading(name): places.get(name, digits) for name in frame})
