@@ -3,23 +3,36 @@
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import typer
 
 from ppalib.data import fit, load_panel
+from ppalib.diagnostics.discount import data_discount
+from ppalib.diagnostics.orders import compare_orders
 from ppalib.empirics.capture import monthly_statistics
 from ppalib.market.panel import TECHNOLOGIES
 from ppalib.shipped import CREDIT, FOLDER, WINDOW
 
 
+def _write(frame: pd.DataFrame, path: Path) -> None:
+    rows = frame.to_csv(float_format="%.8g", lineterminator="\n")
+    path.write_text(f"# Computed by ppalib from {CREDIT}\n{rows}", encoding="utf-8", newline="\n")
+
+
 def rebuild(data: Path, out: Path = FOLDER) -> None:
-    """Fit the shipped models to the German data in DATA and summarise its months."""
+    """Fit the shipped models to the German data in DATA, compare their orders, and summarise its months."""
     panel = load_panel(data)
+    window, orders, discounts = panel.between(*WINDOW), {}, {}
     for technology in TECHNOLOGIES:
-        replace(fit(panel.between(*WINDOW), technology), source=CREDIT).save(out / f"{technology}.json")
-    rows = monthly_statistics(panel).to_csv(float_format="%.8g", lineterminator="\n")
-    (out / "monthly.csv").write_text(
-        f"# Computed by ppalib from {CREDIT}\n{rows}", encoding="utf-8", newline="\n"
-    )
+        model = fit(window, technology)
+        replace(model, source=CREDIT).save(out / f"{technology}.json")
+        orders[technology], discounts[technology] = (
+            compare_orders(model, window),
+            data_discount(model, window),
+        )
+    _write(monthly_statistics(panel), out / "monthly.csv")
+    _write(pd.concat(orders, names=["technology"]), out / "orders.csv")
+    _write(pd.DataFrame(discounts).rename_axis("part"), out / "discounts.csv")
 
 
 if __name__ == "__main__":
