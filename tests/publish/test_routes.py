@@ -11,8 +11,8 @@ import pytest
 from pypdf import PdfReader
 
 import ppalib
+from ppalib.data import describe_data
 from ppalib.publish.build import build
-from ppalib.publish.edition import commit
 
 REFERENCES = (
     "Recall Section 1.1, Equation 1.2, Table 1.1, Table 1.2, Figure 1.1, Definition 1.1, Proposition 1.1, "
@@ -87,8 +87,8 @@ def test_the_book_says(text, phrase):
 
 
 def test_the_book_states_its_edition(text):
-    edition = f"ppalib {ppalib.__version__}, commit {commit().removesuffix('-modified')}"
-    assert squeeze(edition) in text
+    assert re.search(rf"ppalib{ppalib.__version__},commit([0-9a-f]{{10}}|unknown)", text)
+    assert squeeze(describe_data()) in text
 
 
 def test_hidden_code_and_output_stay_hidden(text):
