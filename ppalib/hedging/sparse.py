@@ -174,7 +174,7 @@ def frontier(
         raise InputError(f"most must be a whole number of at least 1, not {most!r}")
     split, candidates = hedge.split, _candidates(hedge, families)
     with threadpool_limits(1):  # the matrices are too small for threads to pay
-        train = hedge.claim_residuals[split.train][:, candidates]
+        train = hedge.claim_residuals[np.ix_(split.train, candidates)]
         gram, target = train.T @ train / len(train), -train.T @ hedge.residual[split.train] / len(train)
         if method == "greedy":
             path = list(greedy_path(gram, target, long_only, most))
