@@ -1,39 +1,147 @@
 """Turn a folder of data files into a panel."""
 
+import os
+import warnings
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ppalib.errors import InputError
-from ppalib.market.panel import GENERATION, Panel
+from ppalib.errors import DataWarning, InputError
+from ppalib.market.calendar import Zone
+from ppalib.market.panel import COLUMNS, GENERATION, Panel
+from ppalib.market.reading import headers, settings
+from ppalib.market.reading.capacity import capacity_factor, is_capacity, read_capacity
+from ppalib.market.reading.hourly import read_hourly
+from ppalib.market.reading.merging import Piece, hourly_frame, merge_all
+from ppalib.market.reading.options import Options
+from ppalib.market.reading.table import NoSeriesError, read_tables
 
-_CAPACITY = {"wind": "wind_onshore_mw", "solar": "solar_ac_mw"}
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".zip")
+_State = tuple[tuple[str, int, int], ...]
 
 
-def _read(path: Path, time: str) -> pd.DataFrame:
+def _state(folder: Path) -> _State:
+    """The name, size and time of change of each file that counts."""
     try:
-        frame = pd.read_csv(path)
-        if time not in frame:
-            raise ValueError(f"it has no column {time!r}")
-        return frame.set_index(pd.to_datetime(frame.pop(time), utc=True, format="ISO8601")).astype(float)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {error}") from None
+        return tuple(
+            (path.name, path.stat().st_size, path.stat().st_mtime_ns)
+            for path in sorted(folder.iterdir())
+            if (path.suffix.lower() in _SUFFIXES or path.name == settings.NAME)
+            and not path.name.lower().startswith((".", "~", "readme.", "quotes.csv"))
+            and path.is_file()
+        )
+    except OSError as error:
+        raise InputError(f"cannot read the folder {folder}: {error.strerror}") from None
+
+
+@lru_cache(maxsize=4)
+def _contents(
+    folder: Path, state: _State, timezone: str | None
+) -> tuple[settings.Settings, list[Piece], list[Piece], list[str]]:
+    """The settings, the hourly series, the capacities, and what to warn of."""
+    stated = settings.read_settings(folder)
+    names = [name for name, *_ in state if name != settings.NAME]
+    hourly: list[Piece] = []
+    capacities: list[Piece] = []
+    from_smard: list[Piece] = []
+    notes, matched = [], {}
+    for pattern, chosen in stated.files.items():
+        if not (found := [name for name in names if name == pattern or fnmatchcase(name, pattern)]):
+            notes.append(f"{folder / settings.NAME}: no data file matches {pattern!r}")
+        matched |= dict.fromkeys(found, chosen)
+    for name in names:
+        if (options := matched.get(name, Options())) is None:
+            continue
+        options = replace(options, timezone=options.timezone or timezone or stated.timezone)
+        try:
+            for table in read_tables(folder / name, options):
+                try:
+                    if not is_capacity(table):
+                        hourly += read_hourly(table, options, notes)
+                    elif headers.publisher(table) == "smard":
+                        from_smard += read_capacity(table, options)
+                    else:
+                        capacities += read_capacity(table, options)
+                except NoSeriesError as error:
+                    notes.append(_advice(f"passed over {error}", name))
+        except NoSeriesError as error:
+            notes.append(_advice(f"passed over {error}", name))
+        except InputError as error:
+            raise InputError(_advice(str(error), name)) from None
+    others = {piece.series for piece in capacities}  # publishers count capacity differently, so do not mix
+    return stated, hourly, capacities + [piece for piece in from_smard if piece.series not in others], notes
+
+
+def _advice(message: str, name: str) -> str:
+    where = f' (in a data folder, options go under [files."{name}"] in {settings.NAME})'
+    return message + (where if " --" in message else "")
+
+
+def _zone(stated: settings.Settings, timezone: str | None, holidays: str | None) -> Zone:
+    holidays = stated.holidays if holidays is None else holidays
+    return Zone(timezone or stated.timezone or Zone.timezone, Zone.holidays if holidays is None else holidays)
+
+
+def _breaks(rows: pd.DataFrame) -> pd.Series:
+    """The file and line of the last value before each gap, by its hour."""
+    last = rows[np.diff(rows.index, append=np.inf) > 3600]
+    places = [f"{path}, line {line}" for path, line in zip(last["path"], last["line"], strict=True)]
+    return pd.Series(places, pd.to_datetime(last.index, unit="s", utc=True))
+
+
+@lru_cache(maxsize=4)
+def _panel(
+    folder: Path, state: _State, timezone: str | None, holidays: str | None
+) -> tuple[Panel, list[str]]:
+    Zone(timezone or "UTC", holidays or "")
+    stated, hourly, capacities, notes = _contents(folder, state, timezone)
+    if not hourly:
+        raise InputError("; ".join([f"{folder} has no CSV or Excel file of hourly data", *notes[:3]]))
+    zone, notes = _zone(stated, timezone, holidays), list(notes)
+    named = {piece.zone: piece.path for piece in hourly if piece.zone and piece.zone != "DE-AT-LU"}
+    if len(named) > 1:
+        notes.append(
+            "the files are for different zones: " + ", ".join(f"{z} in {p}" for z, p in named.items())
+        )
+    if holidays is None and stated.holidays is None and (foreign := sorted(named.keys() - headers.GERMANY)):
+        notes.append(
+            f"{named[foreign[0]]} is for {foreign[0]}, but German holidays and the clock of {zone.timezone} "
+            f"apply; set timezone and holidays in {settings.NAME}"
+        )
+    merged, installed = merge_all(hourly), merge_all(capacities)
+    frame = hourly_frame(hourly, merged, COLUMNS)
+    for technology, name in GENERATION.items():
+        if name in merged:
+            capacity = stated.capacity.get(name, installed.get(name))
+            factor = capacity_factor(merged[name], technology, capacity, zone, notes)
+            frame[technology] = factor.reindex(frame.index.asi8).to_numpy()
+    return Panel(frame, zone, breaks={name: _breaks(rows) for name, rows in merged.items()}), notes
 
 
 def has_data(folder: Path) -> bool:
-    """Whether `folder` holds hourly data."""
-    return (folder / "panel.csv").is_file()
+    """Whether `folder` holds hourly data. A file that fails to read counts, so that its error is shown."""
+    if not folder.is_dir():
+        return False
+    state = _state(folder)
+    try:
+        return bool(_contents(folder.resolve(), state, os.environ.get("PPALIB_TIMEZONE") or None)[1])
+    except InputError:
+        return any(name != settings.NAME for name, *_ in state)
 
 
-def read_folder(folder: Path) -> Panel:
-    """Read ``panel.csv``, and divide generation by ``capacity.csv`` interpolated linearly in time."""
-    frame = _read(folder / "panel.csv", "time_utc")
-    capacity = _read(folder / "capacity.csv", "month_end")
-    for technology, column in _CAPACITY.items():
-        if GENERATION[technology] in frame and column in capacity:
-            seconds = [part.index.as_unit("s").asi8 for part in (frame, capacity)]
-            frame[technology] = frame[GENERATION[technology]] / np.interp(
-                seconds[0], seconds[1], capacity[column]
-            )
-    return Panel(frame)
+def read_folder(folder: Path, timezone: str | None = None, holidays: str | None = None) -> Panel:
+    """Merge the folder's files by time, and divide generation by installed capacity.
+
+    `timezone` and `holidays` default to ``PPALIB_TIMEZONE`` and ``PPALIB_HOLIDAYS``, then to the folder's
+    ``settings.toml``, then to Germany's. Unchanged files are read once in a process.
+    """
+    timezone = timezone or os.environ.get("PPALIB_TIMEZONE") or None
+    holidays = os.environ.get("PPALIB_HOLIDAYS") if holidays is None else holidays
+    panel, notes = _panel(folder.resolve(), _state(folder), timezone, holidays)
+    for note in dict.fromkeys(notes):
+        warnings.warn(note, DataWarning, stacklevel=1)  # one place, so that each shows once
+    return replace(panel, frame=panel.frame.copy())

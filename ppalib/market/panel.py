@@ -36,11 +36,14 @@ class Panel:
         The local clock and holidays.
     simulated
         Whether the hours are simulated rather than observed.
+    breaks
+        Set when files are read: for each column, the file and line of the last value before each gap.
     """
 
     frame: pd.DataFrame
     zone: Zone = field(default_factory=Zone)
     simulated: bool = False
+    breaks: dict[str, pd.Series] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         index = self.frame.index
@@ -114,8 +117,10 @@ class Panel:
             length = missing.groupby((missing != missing.shift()).cumsum()).transform("sum")
             label = GENERATION.get(name, name)
             if length.max() > LONGEST_GAP:
+                start, places = length.idxmax(), self.breaks.get(label, {})
+                where = "".join([f", after {place}" for hour, place in places.items() if hour < start][-1:])
                 raise InputError(
-                    f"{label} lacks {length.max()} hours in a row from {length.idxmax():%Y-%m-%d %H:%M} UTC; "
+                    f"{label} lacks {length.max()} hours in a row from {start:%Y-%m-%d %H:%M} UTC{where}; "
                     f"a fit bridges at most {LONGEST_GAP}. Add the data or choose another window"
                 )
             message = f"{label}: {missing.sum()} missing hours were interpolated for the fit"

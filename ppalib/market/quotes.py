@@ -1,6 +1,5 @@
 """Read a file of futures and PPA quotes. The book's chapter on the German market gives the format."""
 
-import codecs
 import csv
 import io
 import re
@@ -10,27 +9,11 @@ from pathlib import Path
 import pandas as pd
 
 from ppalib.errors import InputError
+from ppalib.market.reading.text import decode, read_bytes
 
 PRODUCTS = ("base", "peak", "ppa")
 _COLUMNS = ("date", "product", "delivery", "price_eur_mwh")
 _TYPES = {"date": "datetime64[s]", "start": "period[M]", "end": "period[M]"}
-
-
-def _text(path: str | Path) -> str:
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    encoding = "utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    if encoding != "utf-16" and b"\0" in data[:2]:  # UTF-16 without its mark: the header is ASCII
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError(
-            f"{path}, line {line}: this is not UTF-8 or UTF-16 text; save it as CSV UTF-8"
-        ) from None
 
 
 def _header(cells: list[str]) -> list[str]:
@@ -83,7 +66,7 @@ def _price(text: str, decimal: str) -> float:
 
 
 def _decimal_mark(text: str, separator: str) -> str:
-    """A semicolon file has decimal commas, unless it has none and a point that cannot mark thousands."""
+    """A semicolon or tab file has decimal commas, unless it has none and a point that cannot mark thousands."""
     points = "," not in text and re.search(r"\.(?!\d{3}(?!\d))", text)
     return "." if separator == "," or points else ","
 
@@ -93,15 +76,15 @@ def read_quotes(path: str | Path) -> pd.DataFrame:
 
     ``date`` is the quotation day, such as 2025-02-28; a file of current quotes may leave it out, or empty in
     every row. ``product`` is base, peak or ppa. ``delivery`` is 2025-03, 2025-Q2 or 2026, and empty for ppa.
-    UTF-8 and UTF-16, semicolons with decimal commas, stray spaces, any case and blank rows are accepted.
+    UTF-8 and UTF-16, semicolons or tabs with decimal commas, spaces, any case and blank rows are fine.
 
     Returns
     -------
     The quotes in the file's order: ``date`` (NaT if not given), ``product``, the first and last month of
     delivery ``start`` and ``end`` (NaT for ppa), and ``price`` [EUR/MWh].
     """
-    text = _text(path).lower()
-    separator = ";" if ";" in text.lstrip().partition("\n")[0] else ","
+    text = decode(read_bytes(path), path).lower()
+    separator = next((mark for mark in ";," if mark in text.lstrip().partition("\n")[0]), "\t")
     decimal = _decimal_mark(text, separator)
     reader = csv.reader(io.StringIO(text, None), delimiter=separator, skipinitialspace=True)
     header: list[str] = []
