@@ -10,6 +10,7 @@ import requests
 
 from ppalib.download import energy_charts, open_meteo, smard, store
 from ppalib.download.client import Client
+from ppalib.download.neighbours import check_neighbours
 from ppalib.download.zones import BiddingZone, find_zone
 from ppalib.errors import DataWarning, InputError
 from ppalib.market.calendar import HOUR, month_range
@@ -97,6 +98,7 @@ def download(folder: Path, start: str, end: str, zone: str, source: str) -> list
     files: list[Path] = []
     try:
         store.check_folder(folder, area, service)
+        check_neighbours(folder, area, hours)
         with requests.Session() as session, progress(3 * years.nunique() + 1, "download", "files") as bar:
             session.headers["User-Agent"] = "ppalib"
             client = Client(session)

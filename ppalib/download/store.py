@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from pathlib import Path
 
 import pandas as pd
@@ -11,9 +10,9 @@ from ppalib.download.zones import BiddingZone
 from ppalib.errors import InputError
 
 CAPACITY = "download-capacity.csv"
-_NAME = re.compile(r"download-(capacity|(?P<part>price|power|temperature)-\d{4})\.csv")
+NAME = re.compile(r"download-(capacity|(?P<part>price|power|temperature)-\d{4})\.csv")
 _HEADER = re.compile(r"# ppalib data version 1; source: .*; service: (?P<service>\S+); zone: (?P<zone>\S+)")
-_ADVICE = "choose another folder with --data"
+ADVICE = "choose another folder with --data"
 
 
 def check_folder(folder: Path, zone: BiddingZone, service: str) -> None:
@@ -21,25 +20,18 @@ def check_folder(folder: Path, zone: BiddingZone, service: str) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is not a folder")
     for path in sorted(folder.glob("download-*.csv")):
-        if not (name := _NAME.fullmatch(path.name)):
+        if not (name := NAME.fullmatch(path.name)):
             continue
         with path.open(encoding="utf-8", errors="replace") as file:
             header = _HEADER.fullmatch(file.readline(10_000).strip())
         if not header:
             raise InputError(
-                f"{path} was not written by this version of ppalib download; move it or {_ADVICE}"
+                f"{path} was not written by this version of ppalib download; move it or {ADVICE}"
             )
         if header["zone"] != zone.code:
-            raise InputError(f"{path} holds zone {header['zone']}, not {zone.code}; {_ADVICE}")
+            raise InputError(f"{path} holds zone {header['zone']}, not {zone.code}; {ADVICE}")
         if name["part"] in ("price", "power") and header["service"] != service:
-            raise InputError(f"{path} came from {header['service']}, not {service}; {_ADVICE}")
-    if (path := folder / "settings.toml").exists():
-        try:
-            timezone = tomllib.loads(path.read_text(encoding="utf-8-sig")).get("timezone", "Europe/Berlin")
-        except ValueError as error:
-            raise InputError(f"cannot read {path}: {error}") from None
-        if timezone != zone.timezone:
-            raise InputError(f"{path} is for {timezone}, but {zone.code} is in {zone.timezone}; {_ADVICE}")
+            raise InputError(f"{path} came from {header['service']}, not {service}; {ADVICE}")
 
 
 def load(path: Path) -> pd.DataFrame:

@@ -8,6 +8,8 @@ import pytest
 
 from ppalib.errors import DataWarning, InputError
 
+OWN_PRICES = "time_utc,price_eur_mwh\n2024-02-01T00:00:00Z,1\n2024-02-01T01:00:00Z,2\n"
+
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
@@ -77,8 +79,11 @@ def test_zones_and_sources_are_not_mixed(fetch, folder, arguments, message):
     [
         ("download-price-2024.csv", "time,price\n", "not written by this version"),
         ("download-price-2024.csv", "# ppalib data version 2; source: x\n", "not written by this version"),
-        ("settings.toml", 'timezone = "Europe/Lisbon"', "is for Europe/Lisbon"),
-        ("settings.toml", "timezone =", "cannot read"),
+        ("settings.toml", 'version = 1\ntimezone = "Europe/Lisbon"', "is for Europe/Lisbon"),
+        ("settings.toml", "timezone =", r"settings\.toml: Invalid"),
+        ("mine.csv", OWN_PRICES, "already holds price_eur_mwh for some of these hours"),
+        ("mine.csv", OWN_PRICES.replace("price_eur_mwh", "Price (FR) [EUR/MWh]"), "already holds zone FR"),
+        ("mine.csv", "month_end,wind_onshore_mw\n2024-01-31,7\n2024-02-29,8\n", "holds installed capacity"),
     ],
 )
 def test_a_users_file_is_never_overwritten(fetch, folder, services, name, text, message):
@@ -90,16 +95,20 @@ def test_a_users_file_is_never_overwritten(fetch, folder, services, name, text, 
     assert services.log == []
 
 
-def test_a_users_settings_are_kept(fetch, folder):
-    folder.mkdir()
-    (folder / "settings.toml").write_text('version = 1\nholidays = ""\n')
-    fetch()
-    assert (folder / "settings.toml").read_text() == 'version = 1\nholidays = ""\n'
-
-
 def test_a_damaged_file_is_named(fetch, folder):
     fetch()
     with (folder / "download-price-2024.csv").open("a") as file:
         file.write("total,7\n")
     with pytest.raises(InputError, match=r"price-2024\.csv is damaged; delete it"):
         fetch()
+
+
+def test_a_users_files_that_do_not_clash_are_left_alone(fetch, folder):
+    folder.mkdir()
+    (folder / "notes.txt").write_text("Ask about the fee.")
+    (folder / "older.csv").write_text(OWN_PRICES.replace("2024", "2023"))
+    (folder / "draft.csv").write_text(OWN_PRICES)
+    (folder / "settings.toml").write_text('version = 1\n[files."draft.*"]\nignore = true\n')
+    before = contents(folder)
+    assert len(fetch()) == 4
+    assert before.items() < contents(folder).items()
