@@ -48,7 +48,8 @@ def _contents(
     hourly: list[Piece] = []
     capacities: list[Piece] = []
     from_smard: list[Piece] = []
-    notes, matched = [], {}
+    notes: list[str] = []
+    matched: dict[str, Options | None] = {}
     for pattern, chosen in stated.files.items():
         if not (found := [name for name in names if name == pattern or fnmatchcase(name, pattern)]):
             notes.append(f"{folder / settings.NAME}: no data file matches {pattern!r}")

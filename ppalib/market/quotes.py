@@ -66,7 +66,7 @@ def _price(text: str, decimal: str) -> float:
 
 
 def _decimal_mark(text: str, separator: str) -> str:
-    """A semicolon or tab file has decimal commas, unless it has none and a point that cannot mark thousands."""
+    """Other separators mean decimal commas, unless there are none and a point cannot mark thousands."""
     points = "," not in text and re.search(r"\.(?!\d{3}(?!\d))", text)
     return "." if separator == "," or points else ","
 

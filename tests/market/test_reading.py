@@ -60,6 +60,12 @@ def test_every_export_gives_its_known_count_and_mean(exports_folder):
     [
         (SMARD, {}, "2018-09-30 21:00", {PRICE: [1001.5, -2.25]}),
         (SMARD, {"zone": "FR", "timezone": "UTC"}, "2018-09-30 21:00", {PRICE: [7, 8]}),
+        (
+            'Solar K Wh,Start UTC\n5E+02,"Jan\xa01, 2025 1:00\u202fPM"\n',
+            {},
+            "2025-01-01 13:00",
+            {"solar_mw": [0.5]},
+        ),
         (SEQUENCES, {}, "2026-01-02 00:00", {PRICE: [22.5]}),
         (
             "Datum;Anfang;Ende;Netzlast [MWh] Originalauflösungen;Pumpspeicher [MWh];Residuallast [MWh]\n"

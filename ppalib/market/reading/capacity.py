@@ -29,11 +29,11 @@ def is_capacity(table: Table) -> bool:
     names = table.names
     if not any(unit.kind == "power" for name in names if (unit := unit_in(name, "power"))):
         return False
+    column = time_columns(table).parts[0]
     if headers.publisher(table) == "smard":
-        return len(table.lines) < 100 and len({cell[:10] for cell in table.cells[:2, 0]}) == len(
-            table.lines[:2]
-        )
-    return bool(_PERIOD_NAME.fullmatch(names[time_columns(table).parts[0]]))
+        first = parse_stamps(table, table.cells[:3, column], "dmy").wall
+        return bool((np.abs(np.diff(first)) >= 28 * DAY).all())
+    return bool(_PERIOD_NAME.fullmatch(names[column]))
 
 
 def _dates(table: Table, cells: Array, options: Options) -> Array:

@@ -63,12 +63,10 @@ def time_text(table: Table, columns: TimeColumns) -> Array:
     """The text of each row's time."""
     text = table.cells[:, columns.parts[0]]
     for column in columns.parts[1:]:
-        dates = [re.sub(r"[ T]00?:00(:00)?$", "", cell.strip()) for cell in text]
-        text = text if column != columns.parts[1] or not is_clock(table.cells[0, column]) else dates
-        added = [
-            re.sub(r"^(\d\d?:\d\d)-(?=\d\d?:)", r"\1 - ", cell.strip()) for cell in table.cells[:, column]
-        ]
-        text = np.array(text, object) + " " + np.array(added, object)
+        added = [re.sub(r"(?<=\d)-(?=\d\d?:)", " - ", cell.strip()) for cell in table.cells[:, column]]
+        if column == columns.parts[1] and is_clock(added[0]):
+            text = np.array([re.sub(r"[ T]00?:00(:00)?$", "", cell.strip()) for cell in text], object)
+        text = text + " " + np.array(added, object)
     return text
 
 

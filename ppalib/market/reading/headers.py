@@ -57,9 +57,9 @@ def publisher(table: Table) -> str:
 def zone_in(text: str) -> str | None:
     """The code of the bidding zone or country that a header or cell names."""
     text = normal(text)
-    for code, pattern in _ZONES.items():
+    for known, pattern in _ZONES.items():
         if re.search(rf"(?<![a-z])(?:{pattern})", text):
-            return code
+            return known
     found = re.search(r"(?:bzn|cty)\|([\w-]+)|\((?![kmg]w|wh|ac|dc|pv|ct|da)([a-z]{2}\d?|it-[\w-]+)\)", text)
     code = (found[1] or found[2]).upper() if found else None
     return "DE-LU" if code == "DE" else code

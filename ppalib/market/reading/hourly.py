@@ -41,7 +41,7 @@ def _one_market(table: Table, options: Options) -> tuple[Table, str | None]:
         if zone not in areas or (len(areas) > 1 and not options.zone):
             raise InputError(f"{table.path} covers {', '.join(areas)}; pass --zone with one of them")
         table = table.take(areas[zone]) if len(areas) > 1 else table
-    if later := [rows for name, rows in _groups(table, "sequence").items() if re.search("[2-9]", name)]:
+    if later := [rows for name, rows in _groups(table, "sequence").items() if re.search(r"\b[2-9]\b", name)]:
         if (other := np.any(later, axis=0)).all():
             raise table.error(0, "the file has only sequence 2; the coupled day-ahead auction is sequence 1")
         table = table.take(~other)
@@ -61,7 +61,7 @@ def _by_production_type(table: Table) -> Iterator[Table]:
 def _meter_column(table: Table, values: list[int]) -> int:
     """The one column of output in a plant's file."""
     names = table.names
-    found = [i for i in values if any(re.fullmatch(r"[-+\d\s.,'e]*\d\s*", c) for c in table.cells[:5000, i])]
+    found = [i for i in values if any(re.fullmatch(r"[-+\d\s.,'eE]*\d\s*", c) for c in table.cells[:5000, i])]
     for keep in (
         lambda name: unit_in(name, "power") and not unit_in(name, "price"),
         lambda name: not re.search("forecast|prognos|consum|verbrauch|bezug|import|capacity|availab", name),
@@ -132,7 +132,9 @@ def value_columns(table: Table, when: TimeColumns) -> list[int]:
 
 def file_mark(table: Table, columns: list[int], values: list[int], options: Options) -> str:
     """The decimal mark, as stated or detected."""
-    usual = ("," if "datum" in table.names[0] else ".") if headers.publisher(table) == "smard" else None
+    usual = (
+        ("," if "datum" in " ".join(table.names) else ".") if headers.publisher(table) == "smard" else None
+    )
     return options.decimal or decimal_mark(table, columns, values, usual)
 
 

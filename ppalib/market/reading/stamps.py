@@ -67,6 +67,7 @@ class Stamps(NamedTuple):
 def _match(form: str, dateless: bool = False) -> re.Match[str] | None:
     if len(form) > 100:
         return None
+    form = re.sub("[\u00a0\u202f]", " ", form)
     patterns = [_CLOCK_ONLY, *_PATTERNS] if dateless else _PATTERNS
     match = next(filter(None, (pattern.fullmatch(form) for pattern in patterns)), None)
     return match if match and (not match["end"] or _match(match["end"], dateless=True)) else None

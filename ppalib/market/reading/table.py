@@ -25,7 +25,7 @@ VERSION = 1
 _HEAD = 200  # rows in which the table must begin
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d(e0)?")
 _UNIT_ROW = re.compile(
-    r"actual (aggregated|consumption)|((power|leistung|energy|energie|price|preis|in) ?)?"
+    r"[-$£]|actual (aggregated|consumption)|((power|leistung|energy|energie|price|preis|in) ?)?"
     r"[(\[]?([kmg]?wh?|(eur|€|ct).{0,20}|°?c|%)[)\]]?|(power|leistung|price|preis|temperatur|share).*\(.*\)"
 )
 Rows = list[list[str]]
@@ -73,7 +73,7 @@ def _first_row(rows: Rows) -> tuple[int, int] | None:
         (number, column)
         for number, row in enumerate(rows[:_HEAD])
         if len(row) > 1
-        and (column := next((i for i, cell in enumerate(row[:8]) if is_stamp(cell, i == 0)), -1)) >= 0
+        and (column := next((i for i, cell in enumerate(row[:40]) if is_stamp(cell, i == 0)), -1)) >= 0
     ]
     if not found:
         return None
@@ -105,7 +105,10 @@ def _header(rows: Rows, first: int, column: int) -> tuple[list[str], int, int]:
         names = [cell.strip() for cell in rows[last - 1]]
         if len(names) >= len(header):
             header += [""] * (len(names) - len(header))
-            header, top = [f"{a} {b}".strip() for a, b in zip(names, header, strict=True)], last - 1
+            header, top = (
+                [f"{a} {b.strip('-')}".strip() for a, b in zip(names, header, strict=True)],
+                last - 1,
+            )
     while last + 1 < first and not any(map(str.isdigit, "".join(rows[last + 1]))):
         last += 1
     return header, top, last + 1
@@ -118,7 +121,7 @@ def _table(path: str, rows: Rows, lines: Array, separator: str, cut: bool = Fals
     title, width = "\n".join(" ".join(row) for row in rows[:top]), len(header)
     body, lines, repeats = rows[first:], lines[first:], rows[top:first]
     lengths = np.fromiter(map(len, body), int)
-    if cut and len(body) > 2 and lengths[-1] < lengths[:-1].min() and is_stamp(body[-1][0]):
+    if cut and len(body) > 1 and lengths[-1] < lengths[:-1].min() and is_stamp(body[-1][0]):
         raise InputError(f"{path}, line {lines[-1]}: the file ends in the middle of a row")
     if width * len(body) > MOST_BYTES // 2:
         raise InputError(f"{path} has more than the limit of {MOST_BYTES // 2:,} cells")
@@ -137,7 +140,7 @@ def _table(path: str, rows: Rows, lines: Array, separator: str, cut: bool = Fals
         row = body[number]
         keep[number] = any(map(str.strip, row)) and not row[0].startswith("#") and row not in repeats
     for number in np.flatnonzero(keep)[:-6:-1]:  # totals and notes below the table
-        if is_stamp(times[number], True) or not "".join(body[number]).strip()[:1].isalpha():
+        if is_stamp(times[number], True) or not re.match(r"\s*([^\W\d]|[`*©])", "".join(body[number])):
             break
         keep[number] = False
     table = Table(path, title, header, cells, lines, separator)

@@ -28,7 +28,7 @@ def _marked_encoding(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     even, odd = data[:200:2].count(0), data[1:200:2].count(0)  # UTF-16 without its mark is mostly ASCII
-    return "utf-8" if even == odd else "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8" if 4 * max(even, odd) <= len(data[:200]) else "utf-16-be" if even > odd else "utf-16-le"
 
 
 def decode(data: bytes, path: str | Path, encoding: str | None = None, legacy: bool = False) -> str:

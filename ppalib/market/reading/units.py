@@ -34,6 +34,7 @@ FOREIGN = re.compile(r"[$£]|(?<![a-z])(gbp|usd|chf|pln|czk|huf|ron|bgn|dkk|nok|
 def normal_unit(text: str) -> str:
     """One spelling for each unit."""
     text = re.sub(r"€|euro(?![a-z])", "eur", text.lower().replace("°", " ").strip())
+    text = re.sub(r"(?<![a-z])([kmg])[ _](?=wh?(?![a-z]))", r"\1", text)
     text = text.replace("fahrenheit", "f").replace("kelvin", "k")
     return re.sub(r"(?<![a-z])((eur ?)?cents?|c(?=/kwh))(?![a-z])", "ct", text)
 
