@@ -177,6 +177,12 @@ def test_an_assumed_time_zone_is_announced(file):
         assert read(file("time,price\n2025-07-01 02:00,1\n")).index[0].hour == 0
 
 
+def test_early_quarter_hour_prices_are_suspect(file):
+    entries = ["00:00 - 00:15,1", "00:15 - 00:30,1", "00:30 - 00:45,1", "00:45 - 01:00,1"]
+    with pytest.warns(DataWarning, match="EXAA"):
+        read(file(rows("MTU (UTC),Day-ahead Price [EUR/MWh],BZN|DE-LU", "01.01.2024", *entries)))
+
+
 def test_overlapping_files_merge_up_to_rounding(file):
     coarse = file(rows("time UTC,load MW", "2025-01-01", "00:00,10", "01:00,20", "02:00,-"))
     fine = rows("time UTC,load MW", "2025-01-01", "01:00,20.25", "02:00,30")

@@ -39,7 +39,7 @@ _SERIES = {
 _NOT_WANTED = re.compile(
     r"forecast|prognos|intraday|resid|consumption|incl\.|inkl\.|neighbour|anrainer|share|anteil|%|exaa|"
     r"emission|planned|geplant|sequence.?2|imbalance|radiat|strahlung|speed|w/m|capture|"
-    r"(day.ahead|current) \(?mw|- (day ahead|current)"
+    r"(day.ahead|current) \(?mw|[-\]] (day ahead|current)"
 )
 CAPACITY = re.compile("capacity|install|kapazit")
 

@@ -19,6 +19,7 @@ from ppalib.market.reading.table import NoSeriesError, Table, normal
 from ppalib.market.reading.units import Unit, unit_in
 
 _KEYS = ("area", "sequence", "production type", "unit", "einheit", "currency")
+_QUARTER_HOURS_BEGIN = pd.Timestamp("2025-09-30 22:00Z").timestamp()
 _ENTSOE_PY = re.compile(r"(solar|wind o(n|ff)shore)( actual aggregated)?|actual load")
 
 
@@ -125,6 +126,13 @@ def _hours(table: Table, piece: Piece, times: Times, unit: Unit, options: Option
     return replace(piece, times=3600 * hours, values=mean, lines=last, rounding=rounding)
 
 
+def _may_be_exaa(table: Table, times: Times) -> bool:
+    """Whether ENTSO-E's prices are quarter-hourly at a time when the coupled auction was still hourly."""
+    if times.length is None or "sequence" in table.names:
+        return False
+    return bool(((times.length < 3600) & times.exists & (times.utc < _QUARTER_HOURS_BEGIN)).any())
+
+
 def value_columns(table: Table, when: TimeColumns) -> list[int]:
     """The columns that are neither times nor labels."""
     return [i for i, name in enumerate(table.names) if i not in when.every and name not in _KEYS]
@@ -160,6 +168,11 @@ def read_hourly(whole: Table, options: Options, notes: list[str], meter: bool = 
             if series in (PRICE, TEMPERATURE):  # round numbers are no sign of coarse rounding
                 rounding = min(rounding, 0.05 / unit.scale)
             named = zone or headers.zone_in(name)
+            if series == PRICE and zone in (*headers.GERMANY, "AT") and _may_be_exaa(table, times):
+                notes.append(
+                    f"{table.path}: quarter-hour prices before October 2025 may be EXAA's auction, "
+                    "not the coupled day-ahead auction; export the hourly prices"
+                )
             piece = Piece(
                 series, table.path, times.utc, numbers, table.lines, np.full(len(numbers), rounding), named
             )
