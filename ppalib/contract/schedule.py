@@ -80,6 +80,10 @@ class Schedule:
         """Every hour from the first trade to the end of delivery."""
         return pd.date_range(end=self.hours[-1], periods=self.lead + len(self.hours), freq="h", unit="s")
 
+    def month_at(self, time: int) -> int:
+        """The number of the month in which `time` falls."""
+        return int(np.searchsorted(self.edges, time, "right")) - 1
+
     def by_month(self, hourly: Array | float) -> Array:
         """Discount hourly amounts and add them up by month."""
         return np.add.reduceat(self.discount * hourly, self.edges[:-1])

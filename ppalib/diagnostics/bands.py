@@ -10,7 +10,8 @@ from ppalib.arrays import Array
 from ppalib.contract.scenarios import Scenarios
 from ppalib.errors import InputError
 from ppalib.market.panel import Panel
-from ppalib.model.paper import BURN_IN, PaperModel
+from ppalib.model.estimation import BURN_IN
+from ppalib.model.paper import PaperModel
 from ppalib.model.production import VISIBLE
 
 

@@ -7,6 +7,13 @@ from ppalib.errors import InputError
 from ppalib.market.panel import GENERATION, LOAD, PRICE, TECHNOLOGIES, TEMPERATURE, Panel
 
 
+def monthly_capacity(panel: Panel, technology: str) -> pd.Series:
+    """The mean installed capacity in each month [MW] that generation and capacity factor imply."""
+    both = panel.frame[[GENERATION[technology], technology]].dropna()
+    sums = both.groupby(panel.zone.months(both.index)).sum()
+    return sums[GENERATION[technology]] / sums[technology].where(sums[technology] > 0)
+
+
 def monthly_statistics(panel: Panel) -> pd.DataFrame:
     """Summarise each local month.
 
@@ -18,7 +25,7 @@ def monthly_statistics(panel: Panel) -> pd.DataFrame:
     One row a month: ``hours``; ``baseload``, ``peak`` and ``demand_weighted`` [EUR/MWh]; mean ``load_mw``
     and ``temperature_c``; and for each technology its mean capacity factor ``wind``, its ``wind_capture``
     price, and the realised ``wind_profile`` and ``wind_covariance`` terms [EUR/MWh], which add up to the
-    capture price less baseload. A series that is absent has no columns.
+    capture price less baseload; and its ``wind_capacity_mw``. A series that is absent has no columns.
     """
     technologies = [name for name in TECHNOLOGIES if name in panel]
     known = panel[PRICE].notna()
@@ -42,6 +49,8 @@ def monthly_statistics(panel: Panel) -> pd.DataFrame:
     typical_price = price.groupby(by_hour).transform("mean")
     for name in technologies:
         out[name] = frame[name].groupby(month).mean()
+        if GENERATION[name] in panel:
+            out[f"{name}_capacity_mw"] = monthly_capacity(panel, name)
         out[f"{name}_capture"] = weighted(frame[name])
         typical_capture = weighted(frame[name], typical_price)
         out[f"{name}_profile"] = typical_capture - out["baseload"]

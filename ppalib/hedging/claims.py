@@ -1,6 +1,6 @@
 """The catalogue of static claims on each month's price, capacity factor and capture spread."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from ppalib.hedging.risk import Split
 
 CALL_LEVELS, PUT_LEVELS = (0.55, 0.65, 0.75), (0.45, 0.35, 0.25)
 TICKS = {"price": 1.0, "spread": 1.0, "factor": 0.01}
+HORIZON = 36  # claims are offered on this many months at most; futures roll through the whole tenor
 RAREST = 0.005  # a claim that pays on a smaller share of the training paths is screened out
 
 Underlyings = dict[str, Array]
@@ -87,20 +88,41 @@ def _options(month: _Month) -> Iterator[Claim]:
     yield from _vanillas(month, "capture", "spread")
 
 
-CATALOGUES: dict[str, Callable[[_Month], Iterator[Claim]]] = {"options": _options}
+def _swaps(month: _Month) -> Iterator[Claim]:
+    price, factor, spread = (month.ticks(name, None) * TICKS[name] for name in ("price", "factor", "spread"))
+    yield Claim("volume", "factor", "L", factor, month.notional("factor"))
+    yield Claim("capture", "spread", "L", spread, month.notional("spread"))
+    yield Claim("quanto", "price", "LL", price, month.energy, factor)
+
+
+CATALOGUES: dict[str, Callable[[_Month], Iterator[Claim]]] = {"options": _options, "swaps": _swaps}
 _SHAPES = {"C": lambda x: np.maximum(x, 0), "P": lambda x: np.maximum(-x, 0), "L": lambda x: x}
 
 
-def underlyings(scenarios: Scenarios) -> Underlyings:
-    """What the claims settle on, shape (paths, months). A month with no output has no capture spread."""
-    hours, volume = scenarios.schedule.by_month(1.0), scenarios.volume
+def underlyings(scenarios: Scenarios, technology: str | None = None) -> Underlyings:
+    """What claims on a national index settle on, shape (paths, months). No output means no capture spread."""
+    hours, (volume, value) = (
+        scenarios.schedule.by_month(1.0),
+        scenarios.flow(technology or scenarios.contract.technology),
+    )
     price = scenarios.base / hours
-    capture = np.divide(scenarios.revenue, volume, out=price.copy(), where=volume > 0)
+    capture = np.divide(value, volume, out=price.copy(), where=volume > 0)
     return {
         "price": price,
         "factor": volume / (scenarios.contract.capacity_mw * hours),
         "spread": price - capture,
     }
+
+
+def _indices(members: Sequence[Scenarios]) -> dict[str, Underlyings]:
+    return {name: underlyings(member, name) for member in members for name in member.contract.mix}
+
+
+def catalogue_payoffs(catalogue: pd.DataFrame, members: Sequence[Scenarios]) -> Array:
+    """What each claim pays on the paths of one or more contracts [EUR], shape (paths, claims)."""
+    indices = _indices(members)
+    parts = [claim_payoffs(part, indices[name]) for name, part in catalogue.groupby("technology", sort=False)]
+    return parts[0] if len(parts) == 1 else np.hstack([np.empty((members[0].paths, 0)), *parts])
 
 
 def claim_payoffs(catalogue: pd.DataFrame, values: Underlyings) -> Array:
@@ -116,17 +138,36 @@ def claim_payoffs(catalogue: pd.DataFrame, values: Underlyings) -> Array:
     return out.T
 
 
-def build_catalogue(scenarios: Scenarios, split: Split, kind: str = "options") -> pd.DataFrame:
-    """A row for each claim, struck on the training paths: its ``month`` (from 0) and `Claim`'s fields."""
+def build_catalogue(
+    scenarios: Scenarios | Sequence[Scenarios], split: Split, kind: str = "options"
+) -> pd.DataFrame:
+    """A row for each claim, struck on the training paths.
+
+    The columns are its ``month`` (from 0), the fields of `Claim`, and the ``technology`` of its index.
+    """
     if kind not in CATALOGUES:
-        raise InputError(f"claims must be one of {list(CATALOGUES)}, not {kind!r}")
-    train = {name: part[split.train] for name, part in underlyings(scenarios).items()}
-    rows = [
-        (month, *claim)
-        for month, energy in enumerate(scenarios.contract.capacity_mw * scenarios.schedule.by_month(1.0))
-        for claim in CATALOGUES[kind](_Month({name: part[:, month] for name, part in train.items()}, energy))
-    ]
-    catalogue = pd.DataFrame(rows, columns=["month", *Claim._fields]).drop_duplicates()
-    payoffs = claim_payoffs(catalogue, train)
-    varies = payoffs.std(axis=0) > 1e-6 * catalogue["notional"].to_numpy()
-    return catalogue[varies & ((payoffs != 0).mean(axis=0) >= RAREST)].reset_index(drop=True)
+        raise InputError(f"claims must be one of {', '.join(CATALOGUES)}, not {kind!r}")
+    members, parts = [scenarios] if isinstance(scenarios, Scenarios) else scenarios, list[pd.DataFrame]()
+    schedule = members[0].schedule
+    for technology, values in _indices(members).items():
+        train = {name: part[split.train, :HORIZON] for name, part in values.items()}
+        size = sum(
+            each.capacity_mw * each.mix.get(technology, 0) * schedule.months.isin(each.months)
+            for each in (member.contract for member in members)
+        )
+        rows = [
+            (month, *claim)
+            for month, energy in enumerate((size * schedule.by_month(1.0))[:HORIZON])
+            for claim in CATALOGUES[kind](
+                _Month({name: part[:, month] for name, part in train.items()}, energy)
+            )
+        ]
+        catalogue = pd.DataFrame(rows, columns=["month", *Claim._fields]).drop_duplicates()
+        payoffs = claim_payoffs(catalogue, train)
+        varies = payoffs.std(axis=0) > 1e-6 * catalogue["notional"].to_numpy()
+        parts.append(
+            catalogue[varies & ((payoffs != 0).mean(axis=0) >= RAREST)].assign(technology=technology)
+        )
+    whole = pd.concat(parts)
+    repeated = (whole["family"] == "power") & whole.duplicated(["month", "family", "shape", "strike"])
+    return whole[~repeated].reset_index(drop=True)

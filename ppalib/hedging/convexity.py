@@ -27,7 +27,7 @@ def convexity_parts(hedge: Hedge, position: Array, month: int | None = None) -> 
     hours = scenarios.schedule.by_month(1.0)
     within = np.ones(len(hours)) if month is None else np.eye(len(hours))[month]
     held = (position != 0) & (within[hedge.claims["month"]] > 0)
-    ppa = (scenarios.revenue - hedge.strike * scenarios.volume) @ within
+    ppa = scenarios.payoff(hedge.strike) @ within
     payoffs = split.centre(np.column_stack([ppa, claim_payoffs(hedge.claims[held], values) @ position[held]]))
     means = np.column_stack([np.average(values[name], 1, within * hours) for name in ("price", "factor")])
     plane = split.centre(means)

@@ -29,7 +29,7 @@ def delta_diagnostics(hedge: Hedge, monthly: pd.DataFrame) -> pd.DataFrame:
     future's gain. ``ppa_keur`` is what the month really paid, by the `monthly` statistics.
     """
     scenarios, train = hedge.scenarios, hedge.split.train
-    gains, payoffs = _front_gains(hedge)[train], (scenarios.revenue - hedge.strike * scenarios.volume)[train]
+    gains, payoffs = _front_gains(hedge)[train], scenarios.payoff(hedge.strike)[train]
     naive = scenarios.volume[train].mean(axis=0) / scenarios.schedule.by_month(1.0)
     optimal = (gains * payoffs).sum(axis=0) / (gains**2).sum(axis=0)
     paid = realised_state(hedge, monthly)[["ppa_keur"]]

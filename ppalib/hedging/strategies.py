@@ -1,5 +1,6 @@
 """The paper's six benchmark strategies, fitted on training paths and scored on test paths."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,10 +10,11 @@ import pandas as pd
 from ppalib.arrays import Array
 from ppalib.contract.scenarios import Scenarios
 from ppalib.errors import InputError
-from ppalib.hedging.claims import build_catalogue, claim_payoffs, underlyings
+from ppalib.hedging.claims import HORIZON, build_catalogue, catalogue_payoffs
 from ppalib.hedging.futures import futures_stack
 from ppalib.hedging.projection import FuturesProjection, static_weights
 from ppalib.hedging.risk import Split, risk_table
+from ppalib.memory import require_memory
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,8 +35,8 @@ class Hedge:
 
     Attributes
     ----------
-    strike
-        The fair strike on the training paths [EUR/MWh].
+    members, strikes
+        Each contract's scenarios, and its fixed strike or else its fair one on the training paths [EUR/MWh].
     pnl
         Each strategy's profit and loss on the test paths.
     forwards
@@ -47,9 +49,9 @@ class Hedge:
         On all paths, less their prices: the contract, and what the stack leaves of it and of each claim.
     """
 
-    scenarios: Scenarios
+    members: list[Scenarios]
     split: Split
-    strike: float
+    strikes: list[float]
     pnl: pd.DataFrame
     forwards: pd.DataFrame
     claims: pd.DataFrame
@@ -57,6 +59,16 @@ class Hedge:
     payoff: Array
     residual: Array
     claim_residuals: Array
+
+    @property
+    def scenarios(self) -> Scenarios:
+        """The scenarios of the first, or only, contract."""
+        return self.members[0]
+
+    @property
+    def strike(self) -> float:
+        """The strike of the first, or only, contract [EUR/MWh]."""
+        return self.strikes[0]
 
     def to_frame(self) -> pd.DataFrame:
         """Each strategy's test-set ``std``, ``var95`` and ``cvar95``, and the shares of risk removed."""
@@ -78,22 +90,41 @@ class Hedge:
         return self.summary().rename_axis(None).to_string(float_format="{:,.1f}".format)
 
 
-def hedge(scenarios: Scenarios, claims: str = "options") -> Hedge:
+def _strike(scenarios: Scenarios, split: Split) -> float:
+    if scenarios.contract.strike is not None:
+        return scenarios.contract.strike
+    volume = (scenarios.escalator * scenarios.volume[split.train]).sum()
+    if volume <= 0:
+        raise InputError("no training path produces anything, so there is nothing to hedge")
+    return float(scenarios.revenue[split.train].sum() / volume)
+
+
+def hedge(scenarios: Scenarios | Sequence[Scenarios], claims: str = "options") -> Hedge:
     """Fit and score the six strategies.
 
     Parameters
     ----------
     scenarios
-        They also decide whether futures roll monthly or trade daily.
+        Of one contract, or of a portfolio's contracts on the same paths. They decide whether futures roll monthly or trade daily.
     claims
-        The static catalogue: ``"options"`` is the paper's 30 options a month.
+        The static catalogue: ``"options"`` is the paper's 30 options a month, and ``"swaps"`` is
+        three linear claims a month.
     """
-    split = Split.of(scenarios.paths)
-    volume, revenue = scenarios.volume.sum(axis=1), scenarios.revenue.sum(axis=1)
-    if volume[split.train].sum() <= 0:
-        raise InputError("no training path produces anything, so there is nothing to hedge")
-    strike = float(revenue[split.train].sum() / volume[split.train].sum())
-    payoff = split.centre(revenue - strike * volume)
+    members = [scenarios] if isinstance(scenarios, Scenarios) else list(scenarios)
+    if not members or not all(np.array_equal(member.base, members[0].base) for member in members):
+        raise InputError("a portfolio's contracts must be simulated together, by ppalib.simulate")
+    scenarios, schedule = members[0], members[0].schedule
+    split, indices = Split.of(scenarios.paths), {name for member in members for name in member.contract.mix}
+    columns = (
+        30 * len(indices) * min(len(schedule.months), HORIZON)
+        + len(schedule.leg_time)
+        + 8 * len(schedule.months)
+    )
+    require_memory(24 * scenarios.paths * columns, f"hedging on {scenarios.paths:,} paths")
+    strikes = [_strike(member, split) for member in members]
+    payoff = split.centre(
+        np.sum([m.payoff(k).sum(axis=1) for m, k in zip(members, strikes, strict=True)], axis=0)
+    )
     pnl, forwards = {"unhedged": payoff}, pd.DataFrame(0.0, ["baseload", "baseload_peak"], ["base", "peak"])
 
     blocks = split.centre(np.column_stack([scenarios.base.sum(axis=1), scenarios.peak.sum(axis=1)]))
@@ -105,11 +136,11 @@ def hedge(scenarios: Scenarios, claims: str = "options") -> Hedge:
     futures = FuturesProjection.tuned(futures_stack(scenarios, split), split, payoff)
     pnl["front_month"], pnl["multi_month"] = front.residual(payoff), futures.residual(payoff)
 
-    catalogue = build_catalogue(scenarios, split, claims)
-    payoffs = claim_payoffs(catalogue, underlyings(scenarios))
+    catalogue = build_catalogue(members, split, claims)
+    payoffs = catalogue_payoffs(catalogue, members)
     left, residual = futures.residual(payoffs), pnl["multi_month"]
     position = -static_weights(residual, left, split)
     pnl["semi_static"] = residual + left @ position
     catalogue = catalogue.assign(price=payoffs[split.train].mean(axis=0), position=position)
     scored = pd.DataFrame(pnl).iloc[split.test]
-    return Hedge(scenarios, split, strike, scored, forwards, catalogue, futures, payoff, residual, left)
+    return Hedge(members, split, strikes, scored, forwards, catalogue, futures, payoff, residual, left)

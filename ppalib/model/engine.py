@@ -1,5 +1,6 @@
 """The paper's model laid out on a schedule: its hourly step, its expected prices and its futures marks."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from ppalib.model.production import Curves
 from ppalib.model.spikes import Spikes
 
 WEEK = 168
+MEMORY = 24_000  # hours after which even the slowest mode has forgotten its start
 
 
 def pack_pair(process: MCARMA, driver: MNIG | None) -> tuple[Array, Array]:
@@ -44,6 +46,22 @@ class _Block:
     latest: Array  # the last hour's price and capacity factor
 
 
+def leg_weights(schedule: Schedule, decay: float) -> Iterator[tuple[slice, Array, Array]]:
+    """For each leg, the hours of the timeline up to its settlement and two sets of weights on them.
+
+    The first is what 1 EUR/MWh in that hour adds to the settlement; the second, a jump that then decays.
+    """
+    for time, month in zip(schedule.times[schedule.leg_time], schedule.leg_month, strict=True):
+        start, end = max(time, schedule.edges[month]), schedule.edges[month + 1]
+        weight, reach = np.zeros((2, end - time))
+        weight[start - time :] = schedule.discount[start:end]
+        near = slice(
+            max(start - time - WEEK, 0), None
+        )  # further back the filter would crawl through subnormals
+        reach[near] = signal.lfilter([1], [1, -decay], weight[near][::-1])[::-1]
+        yield slice(time + schedule.lead, end + schedule.lead), weight, reach
+
+
 class PaperEngine:
     """See `simulation.Engine`. `level`, `curves` and `first` (state, then spike) start at the first trade."""
 
@@ -56,6 +74,7 @@ class PaperEngine:
         driver: MNIG | None,
         spikes: Spikes,
         first: Array,
+        forward: Array | None,
     ) -> None:
         self.lead, self.first, self.sign = schedule.lead, first, f32(curves.sign)
         self.system, self.law = pack_pair(process, driver)
@@ -66,6 +85,20 @@ class PaperEngine:
                 curves.driver_scale > spikes.threshold, spikes.threshold / curves.driver_scale, 1
             )
         limit = special.logit(share) - curves.sign * curves.level  # on sign × Y
+        response = process.response(min(max(len(level), STACK * 31 * 24 + 2 * WEEK), MEMORY))
+        gain, errors = process.innovations
+        spread = response[:-1, 0] @ gain
+        variance = errors[0, 0] + np.r_[0, ((spread @ errors) * spread).sum(axis=1).cumsum()]
+        known = np.minimum(np.arange(len(level)), len(response) - 1)
+        self.means = (response @ first[:-1])[known].T  # of the two states, in each hour
+        high = special.ndtr((curves.sign * self.means[0] - limit) / np.sqrt(variance[known]))
+        spike = signal.lfilter(
+            [1], [1, -spikes.decay], spikes.expected_jump(high), zi=spikes.decay * first[-1:]
+        )[0]
+        self.expected = (level + self.means[1] + spike)[self.lead :]
+        if forward is not None:
+            level[self.lead :] += forward - self.expected
+            self.expected = forward
         self.level, self.latent, self.scale, self.limit = np.array(
             [level, curves.level, curves.scale, limit], f32
         )
@@ -76,19 +109,11 @@ class PaperEngine:
         jump = spikes.expected_jump(special.ndtr(-limit / deviation))
         density = np.exp(-0.5 * (limit / deviation) ** 2) / (deviation * np.sqrt(2 * np.pi))
         slope = curves.sign * density * (spikes.expected_jump(1.0) - spikes.expected_jump(0.0))
-        response = process.response(STACK * 31 * 24 + 2 * WEEK)
         self.week_ahead = response[:WEEK].mean(axis=0)
         self.constants = np.empty(len(schedule.leg_time))
         self.loadings = np.empty((len(schedule.leg_time), len(first)))
-        for leg, (time, month) in enumerate(
-            zip(schedule.times[schedule.leg_time], schedule.leg_month, strict=True)
-        ):
-            start, end = max(time, schedule.edges[month]), schedule.edges[month + 1]
-            weight = np.r_[np.zeros(start - time), schedule.discount[start:end]]
-            # What a jump in each hour adds to the settlement as it decays.
-            reach = signal.lfilter([1], [1, -spikes.decay], weight[::-1])[::-1]
-            reach = np.where(reach > 1e-30, reach, 0)
-            span, ahead = slice(time + self.lead, end + self.lead), response[: end - time]
+        for leg, (span, weight, reach) in enumerate(leg_weights(schedule, spikes.decay)):
+            ahead = response[: len(weight)]
             self.constants[leg] = weight @ level[span] + reach @ np.asarray(jump)[span]
             modal = weight @ ahead[:, 1] + (reach * slope[span]) @ ahead[:, 0]
             self.loadings[leg] = np.r_[modal, spikes.decay * reach[0]]
@@ -114,6 +139,10 @@ class PaperEngine:
             "renewable_state": weather,
             "price_state": residual,
         }
+
+    def surprises(self, series: dict[str, Array], begin: int, end: int) -> Array:
+        expected = self.means[:, begin + self.lead : end + self.lead].sum(axis=1, keepdims=True)
+        return np.array([series[name].sum(axis=0) for name in ("renewable_state", "price_state")]) - expected
 
     def outlook(self, state: _Block, time: int, legs: Array) -> tuple[Array, Array]:
         remaining = self.constants[legs, None] + self.loadings[legs] @ np.vstack([state.modes, state.spike])

@@ -12,9 +12,11 @@ from threadpoolctl import threadpool_limits
 from ppalib.arrays import Array
 from ppalib.errors import InputError
 from ppalib.model.mcarma import MCARMA, Modes
+from ppalib.model.mnig import MNIG, fit_mnig
 from ppalib.progress import progress
 
 SLOWEST = 1e-3  # 1/h: two years of data cannot tell a slower mode from a shift in level
+BURN_IN = 168  # hours of recovered increments that still feel the unknown first state
 SEPARATION = 1.5  # least ratio of two real rates: modal coordinates need distinct modes
 DETUNING = 0.15  # how far an oscillator's log period may move from its calendar period
 
@@ -219,3 +221,21 @@ def fit_mcarma(
         values=np.array(list(reported.values())),
         standard_errors=errors,
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """A fitted MCARMA with the law of its driver."""
+
+    process: MCARMA
+    driver: MNIG
+    estimate: Estimate
+
+
+def fit_pair(data: Array, label: str, real_modes: int = 3, periods: Sequence[float] = (24, 12)) -> Pair:
+    """Fit the MCARMA, then the MNIG law of its recovered increments. `label` names the data in an error."""
+    process, estimate = fit_mcarma(data, real_modes, periods)
+    if not estimate.converged:
+        raise InputError(f"the MCARMA fit for {label} did not converge; try another window")
+    driver = fit_mnig(process.recover_increments(data)[BURN_IN:]).rescaled(process.covariance)
+    return Pair(process, driver, estimate)

@@ -12,7 +12,7 @@ from numba import njit
 from ppalib.arrays import Array
 
 LANES = 256  # paths in a block
-STREAMS = 4
+STREAMS = 5
 _HALF = LANES // 2
 f32, i32, u32 = np.float32, np.int32, np.uint32
 _ONE, _TWO = f32(1), f32(2)
@@ -194,3 +194,81 @@ def add_spikes(
             level = decay * state[p] + jump[p]
             state[p] = level if abs(level) > tiny else f32(0)  # subnormal numbers are slow
             price[t, p] += level
+
+
+@compiled
+def follow_index(
+    random: Array,
+    shock: Array,
+    keep: np.float32,
+    ratios: Array,
+    index: Array,
+    edges: Array,
+    cuts: Array,
+    table: Array,
+    out: Array,
+) -> None:
+    """Look a plant's output up in `table`, by the scaled `index` and an autoregressive `shock`."""
+    draw, cell, fresh = np.empty(LANES, f32), np.empty(LANES, i32), np.sqrt(_ONE - keep * keep)
+    flat, width = table.ravel(), i32(len(cuts) + 1)
+    for t in range(len(index)):
+        fill_normal(random, draw)
+        for p in range(LANES):
+            shock[p] = keep * shock[p] + fresh * draw[p]
+            draw[p], cell[p] = ratios[t] * index[t, p], 0
+        for edge in edges:
+            for p in range(LANES):
+                cell[p] += width * (draw[p] > edge)
+        for cut in cuts:
+            for p in range(LANES):
+                cell[p] += shock[p] > cut
+        for p in range(LANES):
+            out[t, p] = flat[cell[p]]
+
+
+@compiled
+def clear_market(
+    wind: Array,
+    solar: Array,
+    load: Array,
+    sizes: Array,
+    knots: Array,
+    slopes: Array,
+    net: Array,
+    price: Array,
+) -> None:
+    """Fill `net` with residual load and add the supply curve's rise to `price`.
+
+    `sizes` (3, hours) turns the two capacity factors and the relative load into shares of mean load.
+    """
+    for t in range(len(price)):
+        a, b, c = sizes[0, t], sizes[1, t], sizes[2, t]
+        row, out = net[t], price[t]
+        for p in range(LANES):
+            row[p] = c * (_ONE + load[t, p]) - a * wind[t, p] - b * solar[t, p]
+        for k in range(len(slopes)):
+            low, width, slope = knots[k], knots[k + 1] - knots[k], slopes[k]
+            for p in range(LANES):
+                out[p] += slope * min(max(row[p] - low, f32(0)), width)
+
+
+@compiled
+def scale_by_level(
+    random: Array, state: Array, keep: np.float32, plan: Array, level: Array, price: Array
+) -> None:
+    """Fill `level` with a lognormal factor of mean one, and turn `price` into mean × level × price + shift.
+
+    The rows of `plan` (4, hours) are the deviation of the logarithm's step (negative in hours without one), half
+    its variance so far, the mean level and the shift. `state` holds the logarithm and the factor.
+    """
+    draw, log, factor = np.empty(LANES, f32), state[0], state[1]
+    for t in range(len(price)):
+        step, half, mean, shift = plan[0, t], plan[1, t], plan[2, t], plan[3, t]
+        if step >= 0:
+            fill_normal(random, draw)
+            for p in range(LANES):
+                log[p] = keep * log[p] + step * draw[p]
+                factor[p] = _exp(log[p] - half)
+        for p in range(LANES):
+            level[t, p] = factor[p]
+            price[t, p] = mean * factor[p] * price[t, p] + shift

@@ -1,7 +1,6 @@
 """The paper's model: seasonal levels, an MCARMA residual, an MNIG driver and spikes."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
@@ -9,43 +8,33 @@ import pandas as pd
 from scipy import linalg
 
 from ppalib.arrays import Array, check_shapes
-from ppalib.cache import cached
-from ppalib.contract.scenarios import Scenarios
 from ppalib.contract.schedule import Schedule
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
-from ppalib.market.calendar import HOUR, Zone, month_range
+from ppalib.market.calendar import HOUR, Zone
 from ppalib.market.panel import LOAD, PRICE, TEMPERATURE, Panel, check_technology
-from ppalib.model import simulation, storage
+from ppalib.model.base import Model, fitting_window
 from ppalib.model.engine import PaperEngine
-from ppalib.model.estimation import Estimate, fit_mcarma
+from ppalib.model.estimation import Estimate, fit_pair
 from ppalib.model.mcarma import MCARMA
-from ppalib.model.mnig import MNIG, fit_mnig
+from ppalib.model.mnig import MNIG
 from ppalib.model.production import SolarMap, WindMap, fit_production_map
 from ppalib.model.seasonality import PriceLevel, fit_price_level
 from ppalib.model.spikes import SpikeFilter, Spikes, fit_spike_filter, fit_spikes
 
-BURN_IN = 168  # hours of recovered increments that still feel the unknown first state
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PaperModel:
+class PaperModel(Model):
     """The joint law of the hourly price and one technology's output. `ppalib.fit` returns one.
 
     Attributes
     ----------
-    start, end, source
-        The first and last month of the calibration window, and what data it held.
     state
         The filtered MCARMA state, then the spike state, at the start of the window's last day.
     """
 
     kind: ClassVar[str] = "paper"
     technology: str
-    start: str
-    end: str
-    source: str
-    zone: Zone
     price_level: PriceLevel
     production: WindMap | SolarMap
     spike_filter: SpikeFilter
@@ -59,7 +48,7 @@ class PaperModel:
         check_shapes(self, "model", state=(2 * self.process.order + 1,))
         if isinstance(self.production, WindMap) != (check_technology(self.technology) == "wind"):
             raise InputError(f"the production map is not one for {self.technology}")
-        month_range(self.start, self.end)
+        super().__post_init__()
 
     def __repr__(self) -> str:
         return (
@@ -67,9 +56,9 @@ class PaperModel:
             f"fitted to {self.start} to {self.end} ({self.source})"
         )
 
-    def save(self, path: str | Path) -> None:
-        """Write the model as versioned JSON, which `ppalib.load_model` reads."""
-        storage.save(self, path)
+    @property
+    def technologies(self) -> tuple[str, ...]:
+        return (self.technology,)
 
     def variant(self, name: str) -> "PaperModel":
         """The ``"gaussian"`` or ``"mnig"`` model without spikes, or the full one, ``"spikes"``."""
@@ -91,7 +80,21 @@ class PaperModel:
             panel, self.technology, self.price_level, self.production, self.spike_filter, self.spikes.mean
         )
 
-    def _engine(self, schedule: Schedule, realised: Panel | None) -> PaperEngine:
+    def marks_along(self, contract: PPA, panel: Panel) -> Array:
+        """The model's futures marks at each monthly roll of what really happened in `panel`, by leg."""
+        schedule = Schedule.of(contract, self.zone)
+        engine, parts = (
+            self._engine(schedule, None, None),
+            self.decompose(panel.between(self.end[:4], contract.end)),
+        )
+        states, first = parts[["renewable_state", "price_state"]].to_numpy(), len(parts) - len(schedule.hours)
+        known = [
+            np.r_[self.process.filter(states[:n]).next_state, parts["spike"].iloc[n - 1]]
+            for n in first + schedule.times
+        ]
+        return engine.constants + (engine.loadings * np.array(known)[schedule.leg_time]).sum(axis=1)
+
+    def _engine(self, schedule: Schedule, realised: Panel | None, forward: Array | None) -> PaperEngine:
         hours = schedule.timeline
         temperature = realised.frame.get(TEMPERATURE) if realised else None
         level = self.price_level.at(self.zone, hours, temperature)
@@ -105,61 +108,11 @@ class PaperModel:
                 self.state[-1] * self.spikes.decay**wait,
             ]
             first[np.abs(first) < 1e-20] = 0
-        return PaperEngine(schedule, level, curves, self.process, self.driver, self.spikes, first)
-
-    def simulate(
-        self,
-        contract: PPA,
-        paths: int = 10_000,
-        seed: int = 1,
-        *,
-        rebalance: str = "monthly",
-        realised: Panel | None = None,
-    ) -> Scenarios:
-        """Simulate the contract's hours on all cores and reduce them to settlements and futures marks.
-
-        Parameters
-        ----------
-        paths, seed
-            The seed alone fixes each path, whatever the number of paths or threads.
-        rebalance
-            ``"monthly"`` rolls before delivery, or ``"daily"`` trading through delivery.
-        realised
-            A panel whose load and temperature replace their seasonal expectations, as in the paper. This
-            looks ahead.
-        """
-        if contract.technology != self.technology:
-            raise InputError(
-                f"the model is for {self.technology} but the contract is for {contract.technology}"
-            )
-        schedule = Schedule.of(contract, self.zone, rebalance)
-        key = [
-            storage.to_json(self),
-            contract,
-            paths,
-            seed,
-            rebalance,
-            *(_contents(realised) if realised else ()),
-        ]
-        arrays = cached(
-            key, lambda: simulation.settle(self._engine(schedule, realised), contract, schedule, paths, seed)
-        )
-        return Scenarios(contract, schedule, **arrays)
-
-    def sample(
-        self, start: str, end: str, paths: int = 100, seed: int = 1, *, realised: Panel | None = None
-    ) -> simulation.Paths:
-        """Whole hourly paths of ``price``, ``capacity_factor``, ``renewable_state`` and ``price_state``."""
-        schedule = Schedule.of(PPA(self.technology, 1, start, end), self.zone)
-        return simulation.sample(self._engine(schedule, realised), schedule, paths, seed)
+        return PaperEngine(schedule, level, curves, self.process, self.driver, self.spikes, first, forward)
 
 
 def _last_day(zone: Zone, month: str) -> pd.Timestamp:
     return zone.midnights(pd.DatetimeIndex([pd.Period(month).end_time.normalize()]))[0]
-
-
-def _contents(panel: Panel) -> list[object]:
-    return [panel.zone, panel.simulated, panel.hours[0], list(panel.frame), panel.frame.to_numpy()]
 
 
 def _price_residual(panel: Panel, level: PriceLevel) -> Array:
@@ -192,22 +145,6 @@ def _decompose(
     return pd.DataFrame(columns, index=panel.hours)
 
 
-def _window(panel: Panel, technology: str) -> Panel:
-    """The columns that the fit reads, without gaps."""
-    if len(panel.hours) < 365 * 24:
-        raise InputError(
-            f"the window {panel.months[0]} to {panel.months[-1]} is too short: it has {len(panel.hours):,} "
-            "hours, and a seasonal fit needs at least twelve months"
-        )
-    frame = panel.filled(PRICE, technology, *([LOAD] if technology == "wind" and LOAD in panel else [])).frame
-    if TEMPERATURE in panel:  # only daily means are used, so a missing hour needs no warning
-        days = panel[TEMPERATURE].groupby(panel.zone.local(panel.hours).normalize())
-        daily = days.transform("mean").where(days.transform("count") >= 18)
-        source = replace(panel, frame=daily.to_frame()) if daily.notna().all() else panel.filled(TEMPERATURE)
-        frame = frame.assign(**source.frame)
-    return replace(panel, frame=frame)
-
-
 def _calibrate(panel: Panel, technology: str, real_modes: int, periods: tuple[float, ...]) -> PaperModel:
     level, production = fit_price_level(panel), fit_production_map(panel, technology)
     price, residual = panel[PRICE].to_numpy(), _price_residual(panel, level)
@@ -219,41 +156,18 @@ def _calibrate(panel: Panel, technology: str, real_modes: int, periods: tuple[fl
         str(panel.months[0]),
         str(panel.months[-1]),
     )
-    process, estimate = fit_mcarma(states, real_modes, periods)
-    if not estimate.converged:
-        raise InputError(
-            f"the MCARMA fit for {technology} on {start} to {end} did not converge; try another window"
-        )
-    driver = fit_mnig(process.recover_increments(states)[BURN_IN:]).rescaled(process.covariance)
+    pair = fit_pair(states, f"{technology} on {start} to {end}", real_modes, periods)
     known = np.searchsorted(panel.hours, _last_day(panel.zone, end))
-    state = np.r_[process.filter(states[:known]).next_state, parts["spike"].iloc[known - 1]]
+    state = np.r_[pair.process.filter(states[:known]).next_state, parts["spike"].iloc[known - 1]]
     source = "simulated data" if panel.simulated else "observed data"
-    return PaperModel(
-        technology,
-        start,
-        end,
-        source,
-        panel.zone,
-        level,
-        production,
-        rule,
-        spikes,
-        process,
-        driver,
-        estimate,
-        state,
-    )
+    parts_fitted = level, production, rule, spikes, pair.process, pair.driver, pair.estimate
+    return PaperModel(start, end, source, panel.zone, technology, *parts_fitted, state)
 
 
 def fit_paper(
     panel: Panel, technology: str, real_modes: int = 3, periods: tuple[float, ...] = (24, 12)
 ) -> PaperModel:
     """Fit every part of the paper's model to all of `panel`, or fetch that fit from the cache."""
-    window = _window(panel, check_technology(technology))
-
-    def compute() -> dict[str, Array]:
-        text = storage.to_json(_calibrate(window, technology, real_modes, periods))
-        return {"json": np.frombuffer(text.encode(), np.uint8)}
-
-    entry = cached([PaperModel.kind, technology, real_modes, periods, *_contents(window)], compute)
-    return storage.from_json(entry["json"].tobytes(), {PaperModel.kind: PaperModel})
+    optional = [TEMPERATURE, LOAD] if check_technology(technology) == "wind" else [TEMPERATURE]
+    window = fitting_window(panel, PRICE, technology, *(name for name in optional if name in panel))
+    return PaperModel._fitted(window, _calibrate, technology, real_modes, periods)

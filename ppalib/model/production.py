@@ -49,11 +49,15 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class WindMap:
-    """Wind's state: the logit of the capacity factor relative to load. Without load data, of the factor."""
+    """Wind's state: the logit of the capacity factor relative to load. Without load data, of the factor.
+
+    The logistic function runs up to `ceiling`, which is 1 in the paper.
+    """
 
     sign: ClassVar[float] = 1.0
     coefficients: Array
     load: LoadLevel | None
+    ceiling: float
 
     def __post_init__(self) -> None:
         check_shapes(self, "production", coefficients=(CALENDAR_TERMS + 1,))
@@ -78,12 +82,13 @@ class WindMap:
 
     def latent(self, panel: Panel) -> Array:
         """The clipped logit of load-adjusted wind."""
-        return logit(np.clip(self.driver(panel), WIND_BUFFER, 1 - WIND_BUFFER))
+        return logit(np.clip(self.driver(panel) / self.ceiling, WIND_BUFFER, 1 - WIND_BUFFER))
 
     def curves(self, zone: Zone, hours: pd.DatetimeIndex, realised: Panel | None = None) -> Curves:
         """The map on `hours`, with expected load wherever `realised` has none."""
         level = self._design(zone, hours) @ self.coefficients
-        return Curves(level, self._load(zone, hours, realised), np.ones(len(hours)), self.sign)
+        top = np.full(len(hours), self.ceiling)
+        return Curves(level, top * self._load(zone, hours, realised), top, self.sign)
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,14 +158,24 @@ def huber_fit(design: Array, target: Array, weights: Array) -> Array:
     raise InputError("the robust fit of solar seasonality did not converge in 200 steps")
 
 
-def fit_production_map(panel: Panel, technology: str) -> WindMap | SolarMap:
-    """Fit the seasonal level of the technology's latent state."""
-    if technology == "wind":
-        wind = WindMap(np.zeros(CALENDAR_TERMS + 1), fit_load_level(panel) if LOAD in panel else None)
-        return WindMap(regress(wind._design(panel.zone, panel.hours), wind.latent(panel)), wind.load)
+def fit_wind_map(panel: Panel, load: LoadLevel | None, ceiling: float = 1.0) -> WindMap:
+    """Fit the seasonal level of wind's latent state, relative to `load` if there is one."""
+    wind = WindMap(np.zeros(CALENDAR_TERMS + 1), load, ceiling)
+    return WindMap(regress(wind._design(panel.zone, panel.hours), wind.latent(panel)), load, ceiling)
+
+
+def fit_solar_map(panel: Panel) -> SolarMap:
+    """Fit the clear-sky envelope and the seasonal level of the shortfall from it."""
     solar = SolarMap(np.zeros(CALENDAR_TERMS), clear_sky_envelope(panel["solar"]))
     design, latent = calendar_design(panel.hours), solar.latent(panel)
     visibility = np.minimum(solar.clear_sky(panel.hours) / VISIBLE, 1)
     coefficients = huber_fit(design, latent, NIGHT_WEIGHT + (1 - NIGHT_WEIGHT) * visibility)
     coefficients[0] += np.mean(latent - design @ coefficients)
     return SolarMap(coefficients, solar.envelope)
+
+
+def fit_production_map(panel: Panel, technology: str) -> WindMap | SolarMap:
+    """The paper's map for either technology."""
+    if technology == "solar":
+        return fit_solar_map(panel)
+    return fit_wind_map(panel, fit_load_level(panel) if LOAD in panel else None)

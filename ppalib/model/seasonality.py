@@ -124,7 +124,8 @@ def fit_price_level(panel: Panel) -> PriceLevel:
     return PriceLevel(float(price.mean()), fitted[:-2], fitted[-2:], climate, profile)
 
 
-def _load_design(zone: Zone, hours: pd.DatetimeIndex) -> Array:
+def load_design(zone: Zone, hours: pd.DatetimeIndex) -> Array:
+    """Regressors for load: hours by kind of day and by season, Monday, Friday and the turn of the year."""
     local = zone.local(hours)
     year_end = (local.month == 12) & (local.day >= 24) | (local.month == 1) & (local.day <= 2)
     cells = dummies(24 * _day_type(zone, hours) + local.hour, 72)
@@ -144,7 +145,7 @@ class LoadLevel:
 
     def at(self, zone: Zone, hours: pd.DatetimeIndex) -> Array:
         """Expected load over the window's mean load."""
-        return _load_design(zone, hours) @ self.coefficients
+        return load_design(zone, hours) @ self.coefficients
 
 
 def fit_load_level(panel: Panel) -> LoadLevel:
@@ -152,5 +153,5 @@ def fit_load_level(panel: Panel) -> LoadLevel:
     load = panel[LOAD]
     if load.min() <= 0:
         raise InputError(f"{LOAD} is {load.min():g} at {load.idxmin()}; load must be positive")
-    design = _load_design(panel.zone, panel.hours)
+    design = load_design(panel.zone, panel.hours)
     return LoadLevel(float(load.mean()), regress(design, load.to_numpy() / load.mean()))

@@ -2,7 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -19,79 +20,117 @@ from ppalib.contract.schedule import Schedule
 from ppalib.contract.settlement import HOURLY, Ledger
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
-from ppalib.model.kernels import LANES, seed_block
+from ppalib.memory import require_memory
+from ppalib.model.kernels import LANES, f32, fill_normal, seed_block
+from ppalib.model.plant import Plant
 from ppalib.progress import progress
+
+IN_FLIGHT = 64  # blocks handed to another executor ahead of the one awaited
 
 
 class Engine(Protocol):
     """A model laid out on a schedule. Times count hours from the start of delivery."""
 
+    expected: Array
+    """The expected price in each delivery hour."""
+
     def start(self, random: Array) -> Any:
-        """The state of a block of paths at the first trading time."""
+        """The state of a block of paths at the first trading time. The last random stream is not its own."""
 
     def advance(self, state: Any, begin: int, end: int) -> dict[str, Array]:
-        """Move the state on. Returns ``price``, ``capacity_factor`` and more, each (hours, LANES)."""
+        """Move the state on. Returns series of shape (hours, LANES).
+
+        They include ``price``, and either ``capacity_factor`` or one for each technology.
+        """
+
+    def surprises(self, series: dict[str, Array], begin: int, end: int) -> Array:
+        """Sums over those hours whose mean is exactly zero, shape (controls, LANES)."""
 
     def outlook(self, state: Any, time: int, legs: Array) -> tuple[Array, Array]:
         """What `legs` are still expected to settle (legs, LANES), and the hedge state (variables, LANES)."""
 
 
-def _check(paths: object, seed: object) -> None:
+def check_request(paths: int, seed: int, bytes_per_path: float) -> None:
+    """Refuse a number of paths or a seed that makes no sense, or paths that memory cannot hold."""
     for name, value, least in (("paths", paths, 1), ("seed", seed, 0)):
         if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
             raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    require_memory(int(paths) * bytes_per_path, f"{paths:,} paths")
+
+
+def _gather(
+    work: Callable[[int], dict[str, Array]], paths: int, executor: Executor | None
+) -> dict[str, Array]:
+    """Stack the blocks' results by path. Hourly sums add up in block order, so workers change no bit."""
+    out: dict[str, Array] = {}
+    for rows, block in _in_order(work, paths, executor):
+        for name, values in block.items():
+            if name == HOURLY:
+                out[name] = out.get(name, 0) + values
+                continue
+            if name not in out:
+                out[name] = np.empty((paths, *values.shape[1:]), values.dtype)
+            out[name][rows] = values
+    return out
 
 
 def _in_order(
-    work: Callable[[int], dict[str, Array]], paths: int
+    work: Callable[[int], dict[str, Array]], paths: int, executor: Executor | None
 ) -> Iterator[tuple[slice, dict[str, Array]]]:
-    """Each block's rows and result, in block order, with only a few results held at a time."""
-    workers = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-    blocks, waiting = range(-(-paths // LANES)), deque[Future]()
-    with (
-        threadpool_limits(1),
-        ThreadPoolExecutor(workers) as pool,
-        progress(paths, "Simulating", "paths") as bar,
-    ):
-        for block in blocks:
-            while len(waiting) < 2 * workers and block + len(waiting) < len(blocks):
-                waiting.append(pool.submit(work, block + len(waiting)))
+    threads = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    blocks, waiting, ahead = -(-paths // LANES), deque[Future](), IN_FLIGHT if executor else 2 * threads
+    pool = nullcontext(executor) if executor else ThreadPoolExecutor(threads)
+    with threadpool_limits(1), pool as workers, progress(paths, "Simulating", "paths") as bar:
+        for block in range(blocks):
+            while len(waiting) < ahead and block + len(waiting) < blocks:
+                waiting.append(workers.submit(work, block + len(waiting)))
             rows = slice(block * LANES, min(paths, (block + 1) * LANES))
             yield rows, waiting.popleft().result()
             bar.update(rows.stop - rows.start)
 
 
-def _settle_block(
-    engine: Engine, contract: PPA, schedule: Schedule, paths: int, seed: int, block: int
-) -> dict[str, Array]:
-    count = min(LANES, paths - block * LANES)
-    state, ledger = engine.start(seed_block(seed, block)), Ledger(contract, schedule, count)
-    marks, known = np.empty((len(schedule.leg_time), count), np.float32), list[Array]()
-    for begin, end in pairwise(np.union1d(schedule.times, schedule.edges).tolist()):
-        if len(known) < len(schedule.times) and begin == schedule.times[len(known)]:
-            legs = np.flatnonzero(schedule.leg_time == len(known))
-            remaining, variables = engine.outlook(state, begin, legs)
-            marks[legs] = ledger.settled_base(schedule.leg_month[legs]) + remaining[:, :count]
-            known.append(variables[:, :count])
-        hours = engine.advance(state, begin, end)
-        if begin >= 0:
-            ledger.add(begin, hours["price"], hours["capacity_factor"])
-    return ledger.totals() | {"marks": marks.T, "state": np.array(known, np.float32).transpose(2, 0, 1)}
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that a worker needs to settle any block of paths."""
 
+    engine: Engine
+    contract: PPA
+    schedule: Schedule
+    plant: Plant | None
+    paths: int
+    seed: int
 
-def settle(engine: Engine, contract: PPA, schedule: Schedule, paths: int, seed: int) -> dict[str, Array]:
-    """The arrays of `Scenarios`. Blocks have their own seeds and add up in order, on any threads."""
-    _check(paths, seed)
-    out: dict[str, Array] = {}
-    for rows, block in _in_order(partial(_settle_block, engine, contract, schedule, paths, seed), paths):
-        for name, values in block.items():
-            if name in HOURLY:
-                out[name] = out.get(name, 0) + values / paths
-            else:
-                if name not in out:
-                    out[name] = np.empty((paths, *values.shape[1:]), values.dtype)
-                out[name][rows] = values
-    return out
+    def run(self, executor: Executor | None = None) -> dict[str, Array]:
+        """The sums that `Scenarios.from_sums` takes."""
+        ratios = self.plant.ratios(self.schedule.hours) if self.plant else np.empty(0)
+        sums = _gather(partial(self._block, ratios), self.paths, executor)
+        return sums | {"expected_price": self.engine.expected}
+
+    def _block(self, ratios: Array, block: int) -> dict[str, Array]:
+        engine, schedule, count = self.engine, self.schedule, min(LANES, self.paths - block * LANES)
+        random, shock = seed_block(self.seed, block), np.empty(LANES, f32)
+        fill_normal(random[-1], shock)
+        state, ledger = engine.start(random), Ledger(self.contract, schedule, count)
+        marks, known = np.empty((len(schedule.leg_time), count), f32), list[Array]()
+        controls: dict[int, Array] = {}
+        for begin, end in pairwise(np.union1d(schedule.times, schedule.edges).tolist()):
+            if len(known) < len(schedule.times) and begin == schedule.times[len(known)]:
+                legs = np.flatnonzero(schedule.leg_time == len(known))
+                remaining, variables = engine.outlook(state, begin, legs)
+                marks[legs] = ledger.settled_base(schedule.leg_month[legs]) + remaining[:, :count]
+                known.append(variables[:, :count].astype(f32))
+            series = engine.advance(state, begin, end)
+            if begin < 0:
+                continue
+            indices = {
+                name: series[name if name in series else "capacity_factor"] for name in self.contract.mix
+            }
+            own = self.plant and self.plant.follow(random[-1], shock, ratios[begin:end], *indices.values())
+            ledger.add(begin, series["price"], indices, own)
+            month = schedule.month_at(begin)
+            controls[month] = controls.get(month, 0) + engine.surprises(series, begin, end)[:, :count]
+        more = {"marks": marks.T, "state": np.array(known).transpose(2, 0, 1)}
+        return ledger.totals() | more | {"controls": np.array(list(controls.values()), f32).T}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,12 +154,10 @@ def _sample_block(engine: Engine, schedule: Schedule, paths: int, seed: int, blo
         {name: values[:, :count].copy() for name, values in engine.advance(state, begin, end).items()}
         for begin, end in pairwise(schedule.edges.tolist())
     ]
-    return {name: np.concatenate([month[name] for month in months]).T for name in months[0]}
+    return {name: np.concatenate([month[name] for month in months], dtype=float).T for name in months[0]}
 
 
 def sample(engine: Engine, schedule: Schedule, paths: int, seed: int) -> Paths:
-    """Whole hourly paths: the first `paths` of those that `settle` reduces under the same seed."""
-    _check(paths, seed)
-    blocks = [block for _, block in _in_order(partial(_sample_block, engine, schedule, paths, seed), paths)]
-    series = {name: np.concatenate([block[name] for block in blocks], dtype=float) for name in blocks[0]}
-    return Paths(schedule.hours, series)
+    """Whole hourly paths: the first `paths` of those that a `Job` reduces under the same seed."""
+    check_request(paths, seed, 64 * len(schedule.hours))
+    return Paths(schedule.hours, _gather(partial(_sample_block, engine, schedule, paths, seed), paths, None))

@@ -9,7 +9,7 @@ import pytest
 import ppalib
 from ppalib import PPA, InputError
 from ppalib.empirics.capture import monthly_statistics
-from ppalib.model import paper, storage
+from ppalib.model import estimation, paper, storage
 
 
 def test_later_data_changes_no_fitted_parameter(stand_in, monkeypatch):
@@ -72,7 +72,7 @@ def test_a_short_window_and_a_missing_column_are_named(stand_in):
 
 def test_a_fit_that_does_not_converge_gives_no_model(stand_in, monkeypatch):
     monkeypatch.setenv("PPALIB_NO_CACHE", "1")
-    monkeypatch.setattr(paper, "fit_mcarma", functools.partial(paper.fit_mcarma, max_steps=2))
+    monkeypatch.setattr(estimation, "fit_mcarma", functools.partial(estimation.fit_mcarma, max_steps=2))
     with pytest.raises(InputError, match="did not converge"):
         ppalib.fit(stand_in.between("2024", "2024"), "wind")
 

@@ -1,0 +1,183 @@
+"""What every model can do once it can lay itself out on a schedule."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from ppalib.arrays import Array
+from ppalib.cache import cached
+from ppalib.contract.scenarios import Scenarios
+from ppalib.contract.schedule import Schedule
+from ppalib.contract.terms import PPA
+from ppalib.errors import InputError
+from ppalib.market.calendar import Zone, month_range
+from ppalib.market.panel import TEMPERATURE, Panel
+from ppalib.model import simulation, storage
+from ppalib.model.plant import Plant
+
+
+def panel_key(panel: Panel | None) -> list[object]:
+    """What the cache must know of a panel."""
+    if panel is None:
+        return []
+    return [panel.zone, panel.simulated, panel.hours[0], list(panel.frame), panel.frame.to_numpy()]
+
+
+def fitting_window(panel: Panel, *columns: str) -> Panel:
+    """`columns` without gaps, if the panel is long enough for a seasonal fit."""
+    if len(panel.hours) < 365 * 24:
+        raise InputError(
+            f"the window {panel.months[0]} to {panel.months[-1]} is too short: it has {len(panel.hours):,} "
+            "hours, and a seasonal fit needs at least twelve months"
+        )
+    frame = panel.filled(*(name for name in columns if name != TEMPERATURE)).frame
+    if TEMPERATURE in columns:  # only daily means are used, so a missing hour needs no warning
+        days = panel[TEMPERATURE].groupby(panel.zone.local(panel.hours).normalize())
+        daily = days.transform("mean").where(days.transform("count") >= 18)
+        frame[TEMPERATURE] = daily if daily.notna().all() else panel.filled(TEMPERATURE)[TEMPERATURE]
+    return replace(panel, frame=frame)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A fitted model. `start` and `end` are the months of its window, and `source` says what data it held."""
+
+    kind: ClassVar[str]
+    start: str
+    end: str
+    source: str
+    zone: Zone
+
+    def __post_init__(self) -> None:
+        month_range(self.start, self.end)
+
+    @property
+    def technologies(self) -> tuple[str, ...]:
+        """The technologies whose output the model simulates."""
+        raise NotImplementedError
+
+    def _engine(self, schedule: Schedule, realised: Panel | None, forward: Array | None) -> simulation.Engine:
+        raise NotImplementedError
+
+    @classmethod
+    def _fitted(cls, window: Panel, calibrate: Callable[..., Self], *arguments: object) -> Self:
+        """``calibrate(window, *arguments)``, or that fit from the cache."""
+
+        def compute() -> dict[str, Array]:
+            return {"json": np.frombuffer(storage.to_json(calibrate(window, *arguments)).encode(), np.uint8)}
+
+        entry = cached([cls.kind, *arguments, *panel_key(window)], compute)
+        return storage.from_json(entry["json"].tobytes(), {cls.kind: cls})
+
+    def _schedule(self, start: str, end: str) -> Schedule:
+        return Schedule.of(PPA("wind", 1, start, end), self.zone)
+
+    def save(self, path: str | Path) -> None:
+        """Write the model as versioned JSON, which `ppalib.load_model` reads."""
+        storage.save(self, path)
+
+    def expected_price(self, start: str, end: str) -> pd.Series:
+        """The expected price in each hour of the months from `start` to `end` [EUR/MWh]."""
+        schedule = self._schedule(start, end)
+        return pd.Series(self._engine(schedule, None, None).expected, schedule.hours, name="price_eur_mwh")
+
+    def sample(
+        self, start: str, end: str, paths: int = 100, seed: int = 1, *, realised: Panel | None = None
+    ) -> simulation.Paths:
+        """Whole hourly paths of the price, the capacity factors and the model's states."""
+        schedule = self._schedule(start, end)
+        return simulation.sample(self._engine(schedule, realised, None), schedule, paths, seed)
+
+    def simulate(
+        self,
+        contract: PPA,
+        paths: int = 10_000,
+        seed: int = 1,
+        *,
+        rebalance: str = "monthly",
+        forward: pd.Series | None = None,
+        realised: Panel | None = None,
+        executor: Executor | None = None,
+    ) -> Scenarios:
+        """Simulate the contract's hours and reduce them to settlements and futures marks.
+
+        Parameters
+        ----------
+        paths, seed
+            The seed alone fixes each path, whatever the number of paths or workers.
+        rebalance
+            ``"monthly"`` rolls before delivery, or ``"daily"`` trading through delivery.
+        forward
+            An hourly forward curve [EUR/MWh], indexed in UTC, to which the expected price is shifted.
+        realised
+            A panel whose load and temperature replace their seasonal expectations, as in the paper. This
+            looks ahead.
+        executor
+            Any ``concurrent.futures`` executor on which to run blocks of paths. By default, all cores.
+        """
+        if contract.production:
+            raise InputError("a contract with a production history needs the data too; use ppalib.simulate")
+        schedule = Schedule.of(contract, self.zone, rebalance)
+        return self._settle(contract, schedule, paths, seed, forward, None, realised, executor)
+
+    def _settle(
+        self,
+        contract: PPA,
+        schedule: Schedule,
+        paths: int,
+        seed: int,
+        forward: pd.Series | None,
+        plant: Plant | None,
+        realised: Panel | None,
+        executor: Executor | None,
+    ) -> Scenarios:
+        if not set(contract.mix) <= set(self.technologies):
+            needed = "; a hybrid needs the market model" if len(contract.mix) > 1 else ""
+            raise InputError(
+                f"the model is for {self.technologies[0]} but the contract is for {contract.technology}{needed}"
+            )
+        curve = None if forward is None else _on_hours(forward, schedule.hours)
+        size = 200 * len(schedule.months) + 4 * len(schedule.leg_time) + 24 * len(schedule.times)
+        simulation.check_request(paths, seed, size)
+
+        def compute() -> dict[str, Array]:
+            engine = self._engine(schedule, realised, curve)
+            return simulation.Job(engine, contract, schedule, plant, paths, seed).run(executor)
+
+        # The sums are for 1 MW and before the strike and fees, so a change to those needs no new paths.
+        hourly = [
+            contract.mix,
+            contract.shape,
+            contract.negative_prices,
+            contract.index_bounds,
+            contract.price_bounds,
+        ]
+        key = [
+            storage.to_json(self),
+            *hourly,
+            schedule.discount,
+            schedule.hours[0],
+            schedule.rebalance,
+            paths,
+            seed,
+        ]
+        key += [curve, *(vars(plant).values() if plant else ()), *panel_key(realised)]
+        return Scenarios.from_sums(contract, schedule, cached(key, compute))
+
+
+def _on_hours(forward: pd.Series, hours: pd.DatetimeIndex) -> Array:
+    if (
+        not isinstance(forward, pd.Series)
+        or getattr(forward.index, "tz", None) is None
+        or forward.index.has_duplicates
+    ):
+        raise InputError("forward must be a series of prices, indexed by distinct hours with a time zone")
+    curve = forward.tz_convert("UTC").reindex(hours).to_numpy(float)
+    if not np.isfinite(curve).all():
+        raise InputError(f"the forward curve has no price for {hours[~np.isfinite(curve)][0]}")
+    return curve
