@@ -39,6 +39,8 @@ book:
   appendices:
     - chapters/diagnostics.qmd
     - chapters/replication.qmd
+    - chapters/data-files.qmd
+    - chapters/download.qmd
 
 lang: en-GB
 bibliography: references.bib

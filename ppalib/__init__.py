@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from ppalib.hedging.strategies import hedge as hedge
     from ppalib.market.calendar import Zone as Zone
     from ppalib.market.panel import Panel as Panel
+    from ppalib.market.reading import read as read
     from ppalib.pricing.strike import price as price
+    from ppalib.workflow import simulate as simulate
 
 _HOMES = {
     "DataWarning": "errors",
@@ -33,6 +35,8 @@ _HOMES = {
     "load_monthly": "data",
     "load_panel": "data",
     "price": "pricing.strike",
+    "read": "market.reading",
+    "simulate": "workflow",
 }
 __all__ = list(_HOMES)
 __version__ = metadata.version("ppalib")

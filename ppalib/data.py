@@ -6,7 +6,7 @@ The folder is the argument ``data``, else ``PPALIB_DATA``, else ``./data`` if it
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 
@@ -15,10 +15,13 @@ from ppalib.empirics.capture import monthly_statistics
 from ppalib.errors import InputError
 from ppalib.market.calendar import parse_month
 from ppalib.market.folder import has_data, read_folder
-from ppalib.market.panel import PRICE, TECHNOLOGIES, Panel
+from ppalib.market.panel import PRICE, TECHNOLOGIES, Panel, check_technology
 
 if TYPE_CHECKING:  # models import numba, which reading data does not need
+    from ppalib.model.market import MarketModel
     from ppalib.model.paper import PaperModel
+
+    AnyModel = PaperModel | MarketModel
 
 
 def data_folder(data: str | Path | None = None) -> Path | None:
@@ -47,7 +50,7 @@ def load_panel(data: str | Path | None = None) -> Panel:
         return read_folder(folder)
     from ppalib.model.standin import stand_in
 
-    return stand_in(load_model("wind", ""), load_model("solar", ""), load_monthly(""))
+    return stand_in(cast("MarketModel", load_model("market", "")), load_monthly(""))
 
 
 def load_monthly(data: str | Path | None = None) -> pd.DataFrame:
@@ -58,11 +61,24 @@ def load_monthly(data: str | Path | None = None) -> pd.DataFrame:
     return frame.set_axis(pd.PeriodIndex(frame.index, freq="M"))
 
 
-def fit(panel: Panel, technology: str) -> "PaperModel":
-    """Fit the paper's model for ``"wind"`` or ``"solar"`` to all of `panel`: twelve months or more."""
+def fit(panel: Panel, technology: str | None = None, *, kind: str = "paper") -> "AnyModel":
+    """Fit a model to all of `panel`, which must hold twelve months or more.
+
+    The ``"paper"`` kind is for one `technology`, ``"wind"`` or ``"solar"``. The ``"market"`` kind has both.
+    """
+    from ppalib.model.market import fit_market
     from ppalib.model.paper import fit_paper
 
-    return fit_paper(panel, technology)
+    if technology is not None or check_kind(kind) == "paper":
+        technology = check_technology(technology)
+    return fit_paper(panel, str(technology)) if check_kind(kind) == "paper" else fit_market(panel)
+
+
+def check_kind(kind: object) -> str:
+    """Return `kind` if it names a kind of model."""
+    if kind not in ("paper", "market"):
+        raise InputError(f"kind must be 'paper' or 'market', not {kind!r}")
+    return str(kind)
 
 
 def calibration_window(panel: Panel, before: str) -> Panel:
@@ -79,21 +95,23 @@ def calibration_window(panel: Panel, before: str) -> Panel:
     return panel.between(months[0], months[-1])
 
 
-def load_model(name: str | Path, data: str | Path | None = None, *, before: str = "2025-01") -> "PaperModel":
-    """The model in a file, or the model for ``"wind"`` or ``"solar"``.
+def load_model(name: str | Path, data: str | Path | None = None, *, before: str = "2025-01") -> "AnyModel":
+    """The model in a file, the paper's model for ``"wind"`` or ``"solar"``, or the ``"market"`` model.
 
-    With observed data, the latter is fitted to the two years before the month `before`. In the default mode
+    With observed data, a named model is fitted to the two years before the month `before`. In the default mode
     it is the shipped fit to 2023 and 2024.
     """
     from ppalib.model import storage
+    from ppalib.model.market import MarketModel
     from ppalib.model.paper import PaperModel
 
-    if isinstance(name, str) and name in TECHNOLOGIES:
+    if isinstance(name, str) and name in (*TECHNOLOGIES, "market"):
         if folder := data_folder(data):
-            return fit(calibration_window(read_folder(folder), before), name)
+            window = calibration_window(read_folder(folder), before)
+            return fit(window, kind=name) if name == "market" else fit(window, name)
         name = shipped.FOLDER / f"{name}.json"
     try:
         text = Path(name).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read the model file {name}: {error.strerror}") from None
-    return storage.from_json(text, {PaperModel.kind: PaperModel}, name)
+    return storage.from_json(text, {"paper": PaperModel, "market": MarketModel}, name)

@@ -7,8 +7,9 @@ import ppalib
 
 ROOT = Path(ppalib.__file__).parent
 LAYERS = [
-    "errors", "arrays", "progress", "cache", "market", "empirics", "contract", "pricing", "hedging", "model",
-    "shipped", "data", "diagnostics", "replication", "figures", "publish", "cli",
+    "errors", "arrays", "progress", "cache", "memory", "market", "download", "empirics", 
+    "contract", "pricing", "hedging", "model", "shipped", "data", "workflow",
+    "diagnostics", "replication", "figures", "publish", "commands", "cli",
 ]  # fmt: skip
 EXCEPTIONS = {("hedging/strategies.py", "figures")}  # Hedge.plot()
 

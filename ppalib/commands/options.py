@@ -3,18 +3,23 @@
 import json
 import os
 import sys
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+from ppalib.errors import InputError
+
 Contract = Annotated[
     Path | None, Argument(metavar="[CONTRACT.toml]", help="A contract file. Without one: 50 MW over 2025.")
 ]
 Data = Annotated[Path | None, Option(metavar="DIR", help="Folder of observed data; also PPALIB_DATA.")]
-Timezone = Annotated[str | None, Option(metavar="NAME", help="The data's local clock, as Europe/Lisbon.")]
-Holidays = Annotated[str | None, Option(metavar="CODE", help="The country whose holidays apply, as PT.")]
 Model = Annotated[Path | None, Option(metavar="FILE", help="A model file from 'ppalib fit'.")]
+Kind = Annotated[str | None, Option(metavar="paper|market", help="The model to use.  [default: paper]")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")]
 Quotes = Annotated[Path | None, Option(metavar="FILE", help="Base and peak futures quotes to reprice.")]
 Tech = Annotated[str | None, Option(metavar="wind|solar", help="Technology.")]
 Start = Annotated[str | None, Option(metavar="YYYY-MM", help="First month.")]
@@ -35,12 +40,30 @@ def print_json(document: object) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
 
 
-def configure(
-    data: Path | None, no_cache: bool = False, timezone: str | None = None, holidays: str | None = None
-) -> None:
+def configure(data: Path | None, no_cache: bool = False) -> None:
     """Put the options in the environment, where the library and the book's kernels look for them."""
     from ppalib.data import data_folder
 
-    given = {"DATA": str(data_folder(data) or ""), "TIMEZONE": timezone, "HOLIDAYS": holidays}
-    given["NO_CACHE"] = "1" if no_cache else None
-    os.environ.update({f"PPALIB_{name}": value for name, value in given.items() if value is not None})
+    os.environ["PPALIB_DATA"] = str(data_folder(data) or "")
+    if no_cache:
+        os.environ["PPALIB_NO_CACHE"] = "1"
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    """An executor on the Dask scheduler at `address`, or None without one."""
+    if not address:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask; install ppalib with its 'cluster' extra") from None
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        if not client.nthreads():
+            note(f"waiting for a worker to join {address}")
+        yield client.get_executor(pure=False)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -127,7 +127,8 @@ class Scenarios:
             and not set(contract.mix) & set(sums)
         ):
             flows = {}  # they are all the same
-        hourly, rest = np.repeat(size, lengths), {name: sums.get(name) for name in _FROM_MODEL}
+        hourly = np.repeat(size, lengths)
+        rest: dict[str, Any] = {name: sums.get(name) for name in _FROM_MODEL}
         base, peak = np.ascontiguousarray(market.transpose(1, 0, 2))
         means = mean_price, hourly * factor, hourly * value
         return cls(contract, schedule, base, peak, volume, revenue, *means, **rest, flows=flows)

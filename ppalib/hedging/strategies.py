@@ -105,10 +105,11 @@ def hedge(scenarios: Scenarios | Sequence[Scenarios], claims: str = "options") -
     Parameters
     ----------
     scenarios
-        Of one contract, or of a portfolio's contracts on the same paths. They decide whether futures roll monthly or trade daily.
+        Of one contract, or of a portfolio's contracts on the same paths.
+        They decide whether futures roll monthly or trade daily.
     claims
         The static catalogue: ``"options"`` is the paper's 30 options a month, and ``"swaps"`` is
-        three linear claims a month.
+        three swaps a month.
     """
     members = [scenarios] if isinstance(scenarios, Scenarios) else list(scenarios)
     if not members or not all(np.array_equal(member.base, members[0].base) for member in members):

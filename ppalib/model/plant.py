@@ -52,8 +52,8 @@ class Plant:
     def follow(self, random: Array, shock: Array, ratios: Array, index: Array) -> Array:
         """The plant's capacity factor for a block of `index` paths (hours, LANES). Moves `shock` on."""
         out, cuts = np.empty_like(index), special.ndtri(np.arange(1, CLASSES) / CLASSES)
-        parts = (part.astype(f32) for part in (self.edges, cuts, self.table))
-        kernels.follow_index(random, shock, f32(self.persistence), ratios, index, *parts, out)
+        edges, cuts, table = (np.ascontiguousarray(part, f32) for part in (self.edges, cuts, self.table))
+        kernels.follow_index(random, shock, f32(self.persistence), ratios, index, edges, cuts, table, out)
         return out
 
 

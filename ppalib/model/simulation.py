@@ -125,7 +125,7 @@ class Job:
             indices = {
                 name: series[name if name in series else "capacity_factor"] for name in self.contract.mix
             }
-            own = self.plant and self.plant.follow(random[-1], shock, ratios[begin:end], *indices.values())
+            own = self.plant.follow(random[-1], shock, ratios[begin:end], *indices.values()) if self.plant else None
             ledger.add(begin, series["price"], indices, own)
             month = schedule.month_at(begin)
             controls[month] = controls.get(month, 0) + engine.surprises(series, begin, end)[:, :count]

@@ -1,41 +1,49 @@
 """A simulated panel that stands in for the hourly data, which the project does not redistribute."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import signal
 
-from ppalib.market.panel import LOAD, PRICE, TEMPERATURE, Panel
-from ppalib.model.paper import PaperModel
+from ppalib.market.panel import GENERATION, LOAD, PRICE, TEMPERATURE, Panel
+from ppalib.model.market import MarketModel
 
 
-def stand_in(wind: PaperModel, solar: PaperModel, monthly: pd.DataFrame, seed: int = 2021) -> Panel:
-    """Simulate weather and load, and a price that follows them, with monthly means pinned to `monthly`."""
-    zone, start, end = wind.zone, str(monthly.index[0]), str(monthly.index[-1])
-    hours, rng = zone.hours(start, end), np.random.default_rng(seed)
+def stand_in(model: MarketModel, monthly: pd.DataFrame, seed: int = 2021) -> Panel:
+    """One path of the market model over the months of `monthly`, pinned to their means and capture prices."""
+    zone, start, end = model.zone, str(monthly.index[0]), str(monthly.index[-1])
+    hours = zone.hours(start, end)
     month = zone.months(hours)
     target = monthly.reindex(month).set_axis(hours)
-    windy, sunny = wind.sample(start, end, 1, seed), solar.sample(start, end, 1, seed + 1)
-    noise = signal.lfilter([0.14], [1, -0.99], rng.standard_normal((2, len(hours))))
-    load = wind.production.curves(zone, hours).scale * (1 + 0.03 * noise[0])
-    frame = pd.DataFrame(
-        {"wind": windy["capacity_factor"][0], "solar": sunny["capacity_factor"][0], LOAD: load}, hours
-    )
-    for _ in range(30):
+    capacities = {name: monthly[f"{name}_capacity_mw"].to_numpy() for name in GENERATION}
+    fleet, level = replace(model.fleet, **capacities), replace(model.level, history=np.ones(len(monthly)))  # type: ignore[arg-type]
+    drawn = replace(model, start=start, end=end, fleet=fleet, level=level).sample(start, end, 1, seed)
+    path = pd.DataFrame({name: values[0] for name, values in drawn.series.items()}, hours)
+
+    def mean(values: pd.Series) -> pd.Series:
+        return values.groupby(month).transform("mean")
+
+    frame = path[list(GENERATION)].assign(**{LOAD: model.load.at(zone, hours) * (1 + path["load_state"])})
+    for _ in range(20):
         frame *= target[frame.columns] / frame.groupby(month).transform("mean")
-        frame[["wind", "solar"]] = frame[["wind", "solar"]].clip(upper=0.85)
-    warmth = 3.5 * noise[1] - 3 * np.cos(2 * np.pi * (hours.hour - 2) / 24)
-    warmth = pd.Series(np.asarray(warmth), hours)
-    temperature = target[TEMPERATURE] + warmth - warmth.groupby(month).transform("mean")
-    price = (
-        pd.Series(0.5 * (sunny["price"][0] - solar.price_level.at(zone, hours)), hours)
-        * target["baseload"]
-        / 90
-    )
-    for period, part in frame.groupby(month):
-        weights = np.column_stack([np.ones(len(part)), part / part.mean()])
-        wanted = monthly.loc[
-            period, ["baseload", "wind_capture", "solar_capture", "demand_weighted"]
-        ].to_numpy(float)
-        gap = wanted * len(part) - weights.T @ price[part.index]
-        price[part.index] += weights @ np.linalg.solve(weights.T @ weights, gap)
+        frame[list(GENERATION)] = frame[list(GENERATION)].clip(upper=0.85)
+    weights = frame / target[frame.columns]
+    for name, column in GENERATION.items():
+        frame[column] = frame[name] * target[f"{name}_capacity_mw"]
+
+    # Move the price along the curve to the pinned weather, scale it to the month, and mend what is left.
+    pinned = model.fundamentals(Panel(frame, zone))["curve"]
+    price = path["price"] - model.curve(path["residual_load"]) + pinned
+    price = (price - mean(price) + mean(pinned)) * target["baseload"] / mean(pinned)
+    for period, part in weights.groupby(month):
+        design = np.column_stack([np.ones(len(part)), part])
+        wanted = monthly.loc[period, ["baseload", "wind_capture", "solar_capture", "demand_weighted"]]
+        gap = wanted.to_numpy(float) * len(part) - design.T @ price[part.index]
+        price[part.index] += design @ np.linalg.solve(design.T @ design, gap)
+
+    # The model has no temperature: this is a daily cycle and a slow anomaly, colder when load is high.
+    anomaly = signal.lfilter([0.4], [1, -0.99], np.random.default_rng(seed).standard_normal(len(hours)))
+    warmth = anomaly - 30 * path["load_state"] - 3 * np.cos(2 * np.pi * (np.asarray(hours.hour) - 2) / 24)
+    temperature = target[TEMPERATURE] + warmth - mean(warmth)
     return Panel(frame.assign(**{PRICE: price, TEMPERATURE: temperature}), zone, simulated=True)

@@ -6,11 +6,13 @@ from pathlib import Path
 import pandas as pd
 import typer
 
-from ppalib.data import fit, load_panel
+from ppalib.data import load_panel
 from ppalib.diagnostics.discount import data_discount
 from ppalib.diagnostics.orders import compare_orders
 from ppalib.empirics.capture import monthly_statistics
 from ppalib.market.panel import TECHNOLOGIES
+from ppalib.model.market import fit_market
+from ppalib.model.paper import fit_paper
 from ppalib.shipped import CREDIT, FOLDER, WINDOW
 
 
@@ -24,12 +26,13 @@ def rebuild(data: Path, out: Path = FOLDER) -> None:
     panel = load_panel(data)
     window, orders, discounts = panel.between(*WINDOW), {}, {}
     for technology in TECHNOLOGIES:
-        model = fit(window, technology)
+        model = fit_paper(window, technology)
         replace(model, source=CREDIT).save(out / f"{technology}.json")
         orders[technology], discounts[technology] = (
             compare_orders(model, window),
             data_discount(model, window),
         )
+    replace(fit_market(window), source=CREDIT).save(out / "market.json")
     _write(monthly_statistics(panel), out / "monthly.csv")
     _write(pd.concat(orders, names=["technology"]), out / "orders.csv")
     _write(pd.DataFrame(discounts).rename_axis("part"), out / "discounts.csv")

@@ -1,0 +1,115 @@
+"""``ppalib price`` and ``ppalib hedge``."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import ppalib
+from ppalib.commands import options
+from ppalib.commands.options import configure, note, print_json
+
+if TYPE_CHECKING:
+    from ppalib.pricing.strike import Price
+    from ppalib.workflow import Setup
+
+Rebalance = Annotated[str, Option(metavar="monthly|daily", help="When futures trade.")]
+Claims = Annotated[str, Option(metavar="options|swaps", help="The catalogue of static claims.")]
+
+
+def set_up(
+    file: Path | None,
+    model: Path | None,
+    kind: str | None,
+    quotes: Path | None,
+    tech: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+) -> "Setup":
+    """The contracts in `file`, or the paper's, with the options in place of their terms. Says what they rest on."""
+    from ppalib.contract.file import read_contract
+    from ppalib.workflow import prepare
+
+    fitted = ppalib.load_model(model) if model else None
+    if file:
+        contracts, market = read_contract(file)
+        given = {
+            name: value for name, value in (("technology", tech), ("start", start), ("end", end)) if value
+        }
+        contracts = [replace(contract, **given) for contract in contracts]  # type: ignore[arg-type]
+    else:
+        technology = tech or (fitted.technologies[0] if fitted else "wind")
+        contracts, market = (
+            [ppalib.PPA(technology, 50, start or (end or "2025")[:4], end or (start or "2025")[:4])],
+            {},
+        )
+    market |= {name: value for name, value in (("kind", kind), ("quotes", quotes)) if value}
+    setup = prepare(contracts, fitted, **market)
+    for each in contracts:
+        note(
+            f"{each.capacity_mw:g} MW of {each.technology}, {each.start} to {each.end}, for the {each.side}."
+        )
+    note("\n".join(setup.assumptions()))
+    return setup
+
+
+def _document(result: "Price") -> dict[str, object]:
+    return vars(result) | {"monthly": result.monthly.rename(index=str).reset_index().to_dict("records")}
+
+
+def price(
+    contract: options.Contract = None,
+    data: options.Data = None,
+    model: options.Model = None,
+    kind: options.Kind = None,
+    quotes: options.Quotes = None,
+    tech: options.Tech = None,
+    start: options.Start = None,
+    end: options.End = None,
+    paths: options.Paths = 10_000,
+    seed: options.Seed = 1,
+    scheduler: options.Scheduler = None,
+    no_cache: options.NoCache = False,
+    as_json: options.Json = False,
+) -> None:
+    """Print the fair strike and its split, in EUR/MWh. The default technology is wind."""
+    configure(data, no_cache)
+    setup = set_up(contract, model, kind, quotes, tech, start, end)
+    with options.cluster(scheduler) as executor:
+        results = [ppalib.price(each) for each in setup.simulate(paths, seed, executor=executor)]
+    if as_json:
+        documents = [_document(result) for result in results]
+        print_json(documents[0] if len(results) == 1 else {"contracts": documents})
+    elif len(results) == 1:
+        print(results[0], results[0].monthly.to_string(float_format="{:.2f}".format), sep="\n\n")
+    else:
+        print(*(f"Contract {number}\n{result}" for number, result in enumerate(results, 1)), sep="\n\n")
+
+
+def hedge(
+    contract: options.Contract = None,
+    rebalance: Rebalance = "monthly",
+    claims: Claims = "options",
+    data: options.Data = None,
+    model: options.Model = None,
+    kind: options.Kind = None,
+    quotes: options.Quotes = None,
+    tech: options.Tech = None,
+    start: options.Start = None,
+    end: options.End = None,
+    paths: options.Paths = 10_000,
+    seed: options.Seed = 1,
+    scheduler: options.Scheduler = None,
+    no_cache: options.NoCache = False,
+    as_json: options.Json = False,
+) -> None:
+    """Print six hedges and the risk that each leaves on the simulated test paths."""
+    configure(data, no_cache)
+    setup = set_up(contract, model, kind, quotes, tech, start, end)
+    with options.cluster(scheduler) as executor:
+        result = ppalib.hedge(setup.simulate(paths, seed, rebalance, executor), claims)
+    if as_json:
+        print_json({"strikes": result.strikes, "strategies": result.to_frame().to_dict("index")})
+    else:
+        print(result)
