@@ -28,9 +28,7 @@ def _code() -> bytes:
     for package in ("market", "contract", "model"):
         for path in sorted((root / package).rglob("*.py")):
             digest.update(path.read_bytes())
-    digest.update(
-        repr([version(name) for name in ("numpy", "scipy", "pandas", "numba", "holidays")]).encode()
-    )
+    digest.update(repr([version(name) for name in ("numpy", "scipy", "pandas", "numba", "holidays")]).encode())
     return digest.digest()
 
 

@@ -17,9 +17,7 @@ from ppalib.commands.options import note
 from ppalib.commands.read import read
 from ppalib.errors import DataWarning, InputError
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (price, hedge, fit, capture, read, download, book):
     app.command()(command)
 

@@ -84,14 +84,10 @@ def check_kind(kind: object) -> str:
 def calibration_window(panel: Panel, before: str) -> Panel:
     """The last 24 whole months of prices before the month `before`, or as many as there are."""
     priced = panel[PRICE].notna().groupby(panel.months).sum()
-    months = priced.index[
-        (priced >= 24 * priced.index.days_in_month - 7) & (priced.index < parse_month(before))
-    ]
+    months = priced.index[(priced >= 24 * priced.index.days_in_month - 7) & (priced.index < parse_month(before))]
     months = months[months > months.max() - 24] if len(months) else months
     if len(months) < 12:
-        raise InputError(
-            f"the data has {len(months)} whole months of prices before {before}; a fit needs twelve"
-        )
+        raise InputError(f"the data has {len(months)} whole months of prices before {before}; a fit needs twelve")
     return panel.between(months[0], months[-1])
 
 

@@ -57,9 +57,7 @@ class Setup:
                 f"of solar and {fleet.load_growth_mw:,.0f} MW of mean load, and no storage."
             )
         elif (self.span.months[-1] - pd.Period(model.end)).n > 24:
-            lines.append(
-                "It knows no fleet growth and no lasting change in price; this far out, use kind = 'market'."
-            )
+            lines.append("It knows no fleet growth and no lasting change in price; this far out, use kind = 'market'.")
         if self.quotes is None:
             lines.append("No futures quotes: the price level is the model's, not today's market's.")
         else:
@@ -146,9 +144,7 @@ def _model(
     elif joint:
         raise InputError("hybrids, portfolios of wind and solar, and growth scenarios need kind = 'market'")
     if first <= model.end:
-        warnings.warn(
-            "delivery starts before the calibration window ends, so this is no forecast", DataWarning, 2
-        )
+        warnings.warn("delivery starts before the calibration window ends, so this is no forecast", DataWarning, 2)
     return model
 
 

@@ -8,25 +8,19 @@ import ppalib
 
 
 def test_capture_gives_the_same_table_in_both_modes(cli, observed_folder):
-    shipped, observed = (
-        json.loads(cli("capture", "--json", *more).out) for more in ((), ("--data", observed_folder))
-    )
+    shipped, observed = (json.loads(cli("capture", "--json", *more).out) for more in ((), ("--data", observed_folder)))
     assert len(observed) == 10
     for left, right in zip(shipped, observed, strict=True):
         assert left == pytest.approx(right)
 
 
 def test_capture_selects_months_and_technology(cli):
-    (row,) = json.loads(
-        cli("capture", "--tech", "solar", "--start", "2025-03", "--end", "2025-03", "--json").out
-    )
+    (row,) = json.loads(cli("capture", "--tech", "solar", "--start", "2025-03", "--end", "2025-03", "--json").out)
     assert (row["year"], row["technology"], row["hours"]) == (2025, "solar", 743)
 
 
 def test_price_prints_what_the_library_computes(cli):
-    found = json.loads(
-        cli("price", "--tech", "solar", "--end", "2025-02", "--paths", 600, "--seed", 4, "--json").out
-    )
+    found = json.loads(cli("price", "--tech", "solar", "--end", "2025-02", "--paths", 600, "--seed", 4, "--json").out)
     expected = ppalib.price(ppalib.load_model("solar").simulate(ppalib.PPA("solar", end="2025-02"), 600, 4))
     for name in ("fair_strike", "baseload", "profile", "covariance", "standard_error"):
         assert found[name] == getattr(expected, name)

@@ -7,7 +7,7 @@ import ppalib
 
 ROOT = Path(ppalib.__file__).parent
 LAYERS = [
-    "errors", "arrays", "progress", "cache", "memory", "market", "download", "empirics", 
+    "errors", "arrays", "progress", "cache", "memory", "market", "download", "empirics",
     "contract", "pricing", "hedging", "model", "shipped", "data", "workflow",
     "diagnostics", "replication", "figures", "publish", "commands", "cli",
 ]  # fmt: skip

@@ -5,9 +5,7 @@ from ppalib.commands.options import Data, End, Json, Start, Tech, configure, pri
 from ppalib.errors import InputError
 
 
-def capture(
-    data: Data = None, tech: Tech = None, start: Start = None, end: End = None, as_json: Json = False
-) -> None:
+def capture(data: Data = None, tech: Tech = None, start: Start = None, end: End = None, as_json: Json = False) -> None:
     """Print realised baseload and capture prices by year, in EUR/MWh."""
     from ppalib.empirics.capture import capture_table
     from ppalib.market.calendar import month_range

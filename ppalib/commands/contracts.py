@@ -34,9 +34,7 @@ def set_up(
     fitted = ppalib.load_model(model) if model else None
     if file:
         contracts, market = read_contract(file)
-        given = {
-            name: value for name, value in (("technology", tech), ("start", start), ("end", end)) if value
-        }
+        given = {name: value for name, value in (("technology", tech), ("start", start), ("end", end)) if value}
         contracts = [replace(contract, **given) for contract in contracts]  # type: ignore[arg-type]
     else:
         technology = tech or (fitted.technologies[0] if fitted else "wind")
@@ -47,9 +45,7 @@ def set_up(
     market |= {name: value for name, value in (("kind", kind), ("quotes", quotes)) if value}
     setup = prepare(contracts, fitted, **market)
     for each in contracts:
-        note(
-            f"{each.capacity_mw:g} MW of {each.technology}, {each.start} to {each.end}, for the {each.side}."
-        )
+        note(f"{each.capacity_mw:g} MW of {each.technology}, {each.start} to {each.end}, for the {each.side}.")
     note("\n".join(setup.assumptions()))
     return setup
 

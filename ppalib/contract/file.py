@@ -47,9 +47,7 @@ def read_contract(path: str | Path) -> tuple[list[PPA], dict[str, Any]]:
         raise InputError(f"cannot read the contract {path}: {error.strerror}") from None
     where = str(path)
     try:
-        document = tomllib.loads(
-            data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        )
+        document = tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
         if (version := document.pop("version", VERSION)) != VERSION:
             raise InputError(f"version is {version!r}, and this ppalib reads version {VERSION}")
         market = _table(document.pop("market", {}), MARKET_KEYS, "quotes", path.parent)
@@ -63,8 +61,6 @@ def read_contract(path: str | Path) -> tuple[list[PPA], dict[str, Any]]:
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f'{path} is not valid TOML: {error}. Text and months need quotes, as in "2026-01"'
-        ) from None
+        raise InputError(f'{path} is not valid TOML: {error}. Text and months need quotes, as in "2026-01"') from None
     except InputError as error:
         raise InputError(f"{where}: {error}") from None

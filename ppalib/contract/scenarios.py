@@ -111,9 +111,7 @@ class Scenarios:
                 {"energy": plant * np.add.reduceat(factor, schedule.edges[:-1]), "hours": lengths * live}
             )
             totals = monthly.groupby(periods).transform("sum")
-            size = live * (
-                contract.baseload_mw or (totals["energy"] / totals["hours"].clip(lower=1)).to_numpy()
-            )
+            size = live * (contract.baseload_mw or (totals["energy"] / totals["hours"].clip(lower=1)).to_numpy())
             flows["delivered"] = Flow(np.broadcast_to(size * hours, market[:, 0].shape), size * market[:, 0])
             factor, value = np.ones_like(factor), mean_price
         volume, revenue = flows["settled"] = scaled("settled", size) if "settled" in sums else flows["output"]
@@ -152,18 +150,14 @@ class Scenarios:
         paths, hours = max(len(prices), len(factors)), len(schedule.hours)
         for name, values in (("price", prices), ("capacity_factor", factors)):
             if values.shape not in ((paths, hours), (1, hours)) or not paths:
-                raise InputError(
-                    f"{name} must have shape ({paths}, {hours}): paths by hours, not {values.shape}"
-                )
+                raise InputError(f"{name} must have shape ({paths}, {hours}): paths by hours, not {values.shape}")
             if not np.isfinite(values).all():
                 raise InputError(f"{name} has missing or infinite values")
         if factors.min() < 0 or factors.max() > 1:
             raise InputError("capacity_factor must lie between 0 and 1")
         ledger = Ledger(contract, schedule, paths)
         for begin, end in pairwise(schedule.edges):
-            spot, factor = (
-                np.broadcast_to(x, (paths, hours))[:, begin:end].T.copy() for x in (prices, factors)
-            )
+            spot, factor = (np.broadcast_to(x, (paths, hours))[:, begin:end].T.copy() for x in (prices, factors))
             ledger.add(begin, spot, dict.fromkeys(contract.mix, factor))
         return cls.from_sums(contract, schedule, ledger.totals())
 

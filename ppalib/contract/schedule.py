@@ -66,9 +66,7 @@ class Schedule:
         leg_stage = np.minimum(stage[leg_time], leg_month)
         discount = np.exp(-contract.discount_rate * np.arange(len(hours)) / HOURS_PER_YEAR)
         peak = zone.is_peak(hours)
-        return cls(
-            zone, rebalance, months, hours, discount, peak, edges, times, leg_time, leg_month, leg_stage
-        )
+        return cls(zone, rebalance, months, hours, discount, peak, edges, times, leg_time, leg_month, leg_stage)
 
     @property
     def lead(self) -> int:

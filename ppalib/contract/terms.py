@@ -116,8 +116,7 @@ class PPA:
             "baseload_mw needs a baseload shape": self.baseload_mw and self.shape == "pay_as_produced",
             "a hybrid needs solar_share": hybrid and self.solar_share is None,
             "solar_share needs technology = 'hybrid'": not hybrid and self.solar_share is not None,
-            "production is for one technology; list a hybrid's parts as two contracts": hybrid
-            and self.production,
+            "production is for one technology; list a hybrid's parts as two contracts": hybrid and self.production,
             "production must be the name of a file": not isinstance(self.production, str | Path | None),
         }
         for message, holds in conflicts.items():

@@ -42,9 +42,7 @@ class Comparison:
         """A statistic of the named series: on the ``data``, and its simulated 5, 50 and 95 % points."""
         if unknown := [name for name in names if name not in self.data]:
             raise InputError(f"there is no series {unknown[0]!r}; expected any of {list(self.data)}")
-        simulated = [
-            np.asarray(statistic(*path)) for path in zip(*(self.paths[n] for n in names), strict=True)
-        ]
+        simulated = [np.asarray(statistic(*path)) for path in zip(*(self.paths[n] for n in names), strict=True)]
         return _band(pd.Series(statistic(*(self.data[name] for name in names))), np.array(simulated))
 
     def productive(self) -> "Comparison":
@@ -58,9 +56,7 @@ class Comparison:
 
         def recover(series: dict[str, Array]) -> dict[str, Array]:
             states = np.stack([series["renewable_state"], series["price_state"]], axis=-1)
-            runs = [
-                self.model.process.recover_increments(run) for run in states.reshape(-1, *states.shape[-2:])
-            ]
+            runs = [self.model.process.recover_increments(run) for run in states.reshape(-1, *states.shape[-2:])]
             steps = np.reshape(runs, (*states.shape[:-2], -1, 2))[..., BURN_IN:, :]
             return {"renewable_increment": steps[..., 0], "price_increment": steps[..., 1]}
 
@@ -93,9 +89,7 @@ def monthly_bands(scenarios: Scenarios, monthly: pd.DataFrame) -> dict[str, pd.D
     months, technology = scenarios.schedule.months, scenarios.contract.technology
     seen = monthly.reindex(index=months, columns=[technology, "baseload", f"{technology}_capture"])
     if (missing := seen.isna().any(axis=1)).any():
-        raise InputError(
-            f"the monthly statistics lack the price or {technology} output of {missing.idxmax()}"
-        )
+        raise InputError(f"the monthly statistics lack the price or {technology} output of {missing.idxmax()}")
     hours, seen_capture = scenarios.schedule.by_month(1.0), seen[f"{technology}_capture"]
     baseload, capture = scenarios.base / hours, scenarios.revenue / scenarios.volume
     return {

@@ -21,9 +21,7 @@ ORDERS = ((1, 0), (3, 0), (1, 2), (2, 2), (3, 2), (4, 2))  # real modes, oscilla
 def implied_deviations(process: MCARMA) -> Array:
     """The standard deviation of each coordinate's mean over each of `SPANS`, shape (2, spans)."""
     own = process.autocovariance(max(SPANS.values()))[:, [0, 1], [0, 1]]
-    variances = [
-        (2 * (n - np.arange(n)) @ own[:n] - n * own[0]) / n**2 for n in SPANS.values()
-    ]  # eq-mean-variance
+    variances = [(2 * (n - np.arange(n)) @ own[:n] - n * own[0]) / n**2 for n in SPANS.values()]  # eq-mean-variance
     return np.sqrt(variances).T
 
 
@@ -36,23 +34,15 @@ def sample_deviations(values: Array, months: pd.PeriodIndex) -> Array:
     """
     years, extra = divmod(months.nunique(), 12)
     if years < 2 or extra:
-        raise InputError(
-            f"variances of monthly means need two or more whole years, not {months.nunique()} months"
-        )
+        raise InputError(f"variances of monthly means need two or more whole years, not {months.nunique()} months")
     series = pd.Series(values)
     centred = series - series.groupby(np.asarray(months.month)).transform("mean")
     monthly = np.mean(centred.groupby(months.asi8).mean() ** 2)
-    blocks = [
-        centred.to_numpy()[: len(series) // n * n].reshape(-1, n) for n in (SPANS["day"], SPANS["week"])
-    ]
-    return np.sqrt(
-        np.r_[[np.mean(block.mean(axis=1) ** 2) for block in blocks], monthly] + monthly / (years - 1)
-    )
+    blocks = [centred.to_numpy()[: len(series) // n * n].reshape(-1, n) for n in (SPANS["day"], SPANS["week"])]
+    return np.sqrt(np.r_[[np.mean(block.mean(axis=1) ** 2) for block in blocks], monthly] + monthly / (years - 1))
 
 
-def compare_orders(
-    model: PaperModel, panel: Panel, orders: Iterable[tuple[int, int]] = ORDERS
-) -> pd.DataFrame:
+def compare_orders(model: PaperModel, panel: Panel, orders: Iterable[tuple[int, int]] = ORDERS) -> pd.DataFrame:
     """Refit the MCARMA to the model's states on its calibration window `panel`, once for each order.
 
     Returns

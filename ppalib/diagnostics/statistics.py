@@ -32,9 +32,7 @@ def lead_lag(output: Array, price: Array) -> pd.Series:
 
 def density(values: Array, edges: Array) -> pd.Series:
     """The share of all values in each bin over its width, by the bin's centre."""
-    return pd.Series(
-        np.histogram(values, edges)[0] / len(values) / np.diff(edges), (edges[1:] + edges[:-1]) / 2
-    )
+    return pd.Series(np.histogram(values, edges)[0] / len(values) / np.diff(edges), (edges[1:] + edges[:-1]) / 2)
 
 
 def moments(values: Array) -> pd.Series:

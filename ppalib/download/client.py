@@ -71,9 +71,7 @@ def _decode(service: Service, response: requests.Response) -> Any:
     cause = f"HTTP {status} {''.join(filter(str.isprintable, excerpt))}".strip()
     if status in (408, 429) or status >= 500:
         if (wait := _retry_after(response)) > LONGEST_WAIT:
-            raise InputError(
-                f"{service.name} asks for a pause of {wait / 60:.0f} minutes; run this again then"
-            )
+            raise InputError(f"{service.name} asks for a pause of {wait / 60:.0f} minutes; run this again then")
         raise _Passing(cause, wait)
     if status in (204, 404):  # how Energy-Charts and SMARD say that they have no such data
         return None
@@ -85,9 +83,7 @@ def _decode(service: Service, response: requests.Response) -> Any:
         if body[:1] in (b"", b"{"):
             raise _Passing("the answer was cut off") from None
         what = "a web page" if is_page else "something else"
-        raise InputError(
-            f"{service.name} sent {what} instead of JSON; is a proxy or login in the way?"
-        ) from None
+        raise InputError(f"{service.name} sent {what} instead of JSON; is a proxy or login in the way?") from None
 
 
 @dataclass(frozen=True)

@@ -25,9 +25,7 @@ def check_folder(folder: Path, zone: BiddingZone, service: str) -> None:
         with path.open(encoding="utf-8", errors="replace") as file:
             header = _HEADER.fullmatch(file.readline(10_000).strip())
         if not header:
-            raise InputError(
-                f"{path} was not written by this version of ppalib download; move it or {ADVICE}"
-            )
+            raise InputError(f"{path} was not written by this version of ppalib download; move it or {ADVICE}")
         if header["zone"] != zone.code:
             raise InputError(f"{path} holds zone {header['zone']}, not {zone.code}; {ADVICE}")
         if name["part"] in ("price", "power") and header["service"] != service:

@@ -17,9 +17,7 @@ def _weights(hours: pd.DataFrame) -> pd.DataFrame:
     """Each hour's share of the wind output, the solar output and the demand of all `hours` [%]."""
     volumes = hours.drop(columns=PRICE).rename(columns={LOAD: "demand"})
     if empty := [name for name, total in volumes.sum().items() if total <= 0]:
-        raise InputError(
-            f"{empty[0]} adds up to nothing over the hours that have price, load, wind and solar"
-        )
+        raise InputError(f"{empty[0]} adds up to nothing over the hours that have price, load, wind and solar")
     return 100 * volumes / volumes.sum()
 
 

@@ -80,9 +80,7 @@ def capture_table(monthly: pd.DataFrame) -> pd.DataFrame:
             row["capture_price"] = revenue / energy.sum()
             row["capture_rate"] = row["capture_price"] / row["baseload"]
             if LOAD in part and part[LOAD].notna().all():
-                row["demand_weighted"] = np.average(
-                    part["demand_weighted"], weights=part["hours"] * part[LOAD]
-                )
+                row["demand_weighted"] = np.average(part["demand_weighted"], weights=part["hours"] * part[LOAD])
                 row["value_factor"] = row["capture_price"] / row["demand_weighted"]
             rows[year, name] = row | {"revenue": revenue}
     if not rows:

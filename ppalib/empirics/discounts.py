@@ -23,9 +23,7 @@ def complete(monthly: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 def value_factors(monthly: pd.DataFrame) -> pd.DataFrame:
     """The value factors of ``wind`` and ``solar``, and their ``spread``: solar less wind."""
     months = complete(monthly, ["demand_weighted", "wind_capture", "solar_capture"])
-    factors = pd.DataFrame(
-        {name: months[f"{name}_capture"] / months["demand_weighted"] for name in TECHNOLOGIES}
-    )
+    factors = pd.DataFrame({name: months[f"{name}_capture"] / months["demand_weighted"] for name in TECHNOLOGIES})
     return factors.assign(spread=factors["solar"] - factors["wind"])
 
 

@@ -24,9 +24,7 @@ def last_quotes(quotes: pd.DataFrame) -> pd.DataFrame:
     contract was quoted on the same day. It has no rows if there is no such quote.
     """
     early = quotes[(quotes["start"] == quotes["end"]) & (quotes["date"] < quotes["start"].dt.start_time)]
-    base, peak = (
-        early.loc[early["product"] == name, ["start", "date", "price"]] for name in ("base", "peak")
-    )
+    base, peak = (early.loc[early["product"] == name, ["start", "date", "price"]] for name in ("base", "peak"))
     last = base.sort_values(["start", "date"]).drop_duplicates("start", keep="last")
     both = last.merge(peak, how="left", on=["start", "date"]).set_index("start").drop(columns="date")
     return both.set_axis(["base_future", "peak_future"], axis=1).rename_axis("month")
@@ -82,9 +80,7 @@ def ppa_against_futures(quotes: pd.DataFrame) -> pd.DataFrame:
     for name, unit, length in (("front_month", "M", 1), ("front_year", "Y", 12)):
         wanted = index[["date"]].assign(start=(index["date"].dt.to_period(unit) + 1).dt.asfreq("M", "start"))
         contracts = base[base["end"] == base["start"] + (length - 1)]
-        out[name] = pd.merge_asof(wanted, contracts, on="date", by="start", tolerance=STALE)[
-            "price"
-        ].to_numpy()
+        out[name] = pd.merge_asof(wanted, contracts, on="date", by="start", tolerance=STALE)["price"].to_numpy()
     return out
 
 

@@ -34,12 +34,8 @@ def isolate(days: pd.DataFrame, technology: str) -> pd.DataFrame:
     """
     kept = ["price", check_technology(technology)]
     angle = 2 * np.pi * days.index.day_of_year / 365.25
-    calendar = [
-        pd.get_dummies(labels, drop_first=True) for labels in (days.index.day_of_week, days.index.month)
-    ]
-    controls = np.column_stack(
-        [np.ones(len(days)), days.drop(columns=kept), np.sin(angle), np.cos(angle), *calendar]
-    )
+    calendar = [pd.get_dummies(labels, drop_first=True) for labels in (days.index.day_of_week, days.index.month)]
+    controls = np.column_stack([np.ones(len(days)), days.drop(columns=kept), np.sin(angle), np.cos(angle), *calendar])
     return pd.DataFrame({name: OLS(days[name], controls).fit().resid for name in kept})
 
 

@@ -40,9 +40,7 @@ def shared_legend(figure: Figure, columns: int) -> Figure:
 def mark_paths(values: Array, labels: list[str]) -> Figure:
     """One future's value (paths, dates) [EUR/MWh] at each roll and at settlement."""
     figure, ax = plt.subplots(figsize=(WIDTH, 2.8))
-    ax.fill_between(
-        labels, *np.quantile(values, [0.05, 0.95], axis=0), color="#E4E4E4", label="90 % of paths"
-    )
+    ax.fill_between(labels, *np.quantile(values, [0.05, 0.95], axis=0), color="#E4E4E4", label="90 % of paths")
     ax.plot(labels, values[:12].T, color=GREY, ls="-", lw=0.8)
     ax.plot(labels, values.mean(axis=0), color=COLOURS["accent"], ls="--", lw=2, label="Mean of all paths")
     ax.set(xlabel="Roll into", ylabel="Simulated value (EUR/MWh)")
@@ -69,9 +67,7 @@ def deltas(diagnostics: Frames) -> Figure:
     for ax, name, frame in each:
         x = month_axis(ax, frame.index)
         ax.plot(x, frame["naive_mw"], color=COLOURS["price"], ls="--", label="Expected output")
-        ax.plot(
-            x, frame["optimal_mw"], color=COLOURS[name], ls="-", marker="o", ms=3.5, label="Least variance"
-        )
+        ax.plot(x, frame["optimal_mw"], color=COLOURS[name], ls="-", marker="o", ms=3.5, label="Least variance")
         ax.set(ylabel="Futures sold (MW)", ylim=(0, 1.35 * frame["naive_mw"].max()))
         ax.legend(loc="upper center", ncols=2, columnspacing=1)
     return figure
@@ -84,9 +80,7 @@ def block_variances(blocks: Frames) -> Figure:
         frame = 100 * backward.iloc[::-1]
         x = month_axis(ax, frame.index)
         ax.bar(x - 0.2, frame["twice_covariance"], 0.4, color=COLOURS[name], label="Twice the covariance")
-        ax.bar(
-            x + 0.2, frame["gain"], 0.4, color="white", ec=GREY, hatch="////", label="Variance of the gain"
-        )
+        ax.bar(x + 0.2, frame["gain"], 0.4, color="white", ec=GREY, hatch="////", label="Variance of the gain")
         ax.set(xlabel="Roll into", ylabel="Share of unhedged variance (%)")
         ax.set_ylim(top=1.35 * frame["twice_covariance"].max())
         ax.legend(loc="upper right")

@@ -30,9 +30,7 @@ _UNITS = dict.fromkeys(["price", "price_state", "baseload", "capture_price"], "E
 _GREY = "#8A8A8A"
 
 
-def bands(
-    panels: Mapping[tuple[str, str], pd.DataFrame], xlabel: str = "", ylabel: str = "", log: str = ""
-) -> None:
+def bands(panels: Mapping[tuple[str, str], pd.DataFrame], xlabel: str = "", ylabel: str = "", log: str = "") -> None:
     """Draw a band for each (technology, series). A label left empty is the series' unit.
 
     `log` names the logarithmic axes: ``"x"``, ``"y"`` or ``"xy"``.
@@ -49,9 +47,7 @@ def bands(
         ax.fill_between(band.index, band["low"], band["high"], color=colour, alpha=0.28, linewidth=0)
         ax.plot(band["median"], color=colour, linestyle="--", linewidth=1.1)
         marker = "o" if len(band) < 20 else ""
-        ax.plot(
-            band["data"], color=COLOURS["price"], linestyle="-", linewidth=0.8, marker=marker, markersize=2.5
-        )
+        ax.plot(band["data"], color=COLOURS["price"], linestyle="-", linewidth=0.8, marker=marker, markersize=2.5)
         ax.set_title(f"{technology.capitalize()}: {_NAMES.get(name, name)}")
         if "x" in log:
             ax.set_xscale("log")
@@ -72,15 +68,11 @@ def bands(
 def joint_densities(panels: Mapping[tuple[str, str], pd.DataFrame]) -> None:
     """Draw the share of hours in each cell of output and price, for each (technology, source)."""
     columns, rows = (list(dict.fromkeys(key[i] for key in panels)) for i in (0, 1))
-    figure, axes = plt.subplots(
-        len(rows), len(columns), figsize=(WIDTH, 4.4), sharex=True, sharey=True, squeeze=False
-    )
+    figure, axes = plt.subplots(len(rows), len(columns), figsize=(WIDTH, 4.4), sharex=True, sharey=True, squeeze=False)
     norm = LogNorm(2e-5, max(shares.to_numpy().max() for shares in panels.values()))
     for (technology, source), shares in panels.items():
         ax = axes[rows.index(source), columns.index(technology)]
-        mesh = ax.pcolormesh(
-            shares.columns, shares.index, np.ma.masked_less(shares, 2e-5), norm=norm, cmap="magma_r"
-        )
+        mesh = ax.pcolormesh(shares.columns, shares.index, np.ma.masked_less(shares, 2e-5), norm=norm, cmap="magma_r")
         ax.set(
             title=f"{technology.capitalize()}: {source}",
             xlabel="Output [share of capacity]",

@@ -69,9 +69,7 @@ def split(monthly: pd.DataFrame) -> Figure:
     figure, axes = rows(2, 4.2)
     months = _dated(monthly)
     for ax, name in zip(axes, TECHNOLOGIES, strict=True):
-        profile, covariance = (
-            months[f"{name}_{term}"].rename(term.capitalize()) for term in ("profile", "covariance")
-        )
+        profile, covariance = (months[f"{name}_{term}"].rename(term.capitalize()) for term in ("profile", "covariance"))
         _stack(ax, name, profile, covariance, "Capture price less baseload")
     mark_windows(axes)
     return figure
@@ -98,10 +96,7 @@ def futures(monthly: pd.DataFrame, last: pd.DataFrame) -> Figure:
         "base_future": ("Base future", COLOURS["accent"], "-."),
         "peak_future": ("Peak future", GREY, ":"),
         "baseload": ("Baseload", COLOURS["price"], "-"),
-        **{
-            f"{name}_capture": (f"{name.capitalize()} capture", COLOURS[name], LINES[name])
-            for name in TECHNOLOGIES
-        },
+        **{f"{name}_capture": (f"{name.capitalize()} capture", COLOURS[name], LINES[name]) for name in TECHNOLOGIES},
     }
     for column, (label, colour, line) in looks.items():
         axes[0].plot(months[column], color=colour, ls=line, lw=1.1, label=label)
@@ -111,9 +106,7 @@ def futures(monthly: pd.DataFrame, last: pd.DataFrame) -> Figure:
     axes[1].bar(months.index, premium, _BAR_DAYS, color=GREY)
     axes[1].set(title="Premium of the base future, from your quotes", ylabel="EUR/MWh")
     for ax, name in zip(axes[2:], TECHNOLOGIES, strict=True):
-        _stack(
-            ax, name, premium, (months["baseload"] - months[f"{name}_capture"]).rename("Discount"), "Wedge"
-        )
+        _stack(ax, name, premium, (months["baseload"] - months[f"{name}_capture"]).rename("Discount"), "Wedge")
     mark_windows(axes)
     return figure
 

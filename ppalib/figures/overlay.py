@@ -80,9 +80,7 @@ def surfaces(cells: Frames) -> Figure:
     for row, (name, frame) in zip(axes, cells.items(), strict=True):
         own, offset = (frame[part].unstack("price") / 1e3 for part in ("ppa_convexity", "overlay_convexity"))
         reach = own.abs().max(axis=None)
-        for ax, (title, grid) in zip(
-            row, {"PPA": own, "overlay": offset, "sum": own + offset}.items(), strict=True
-        ):
+        for ax, (title, grid) in zip(row, {"PPA": own, "overlay": offset, "sum": own + offset}.items(), strict=True):
             edges = np.linspace(0, 100, len(grid) + 1)
             image = ax.pcolormesh(edges, edges, grid, cmap="RdBu", vmin=-reach, vmax=reach)
             ax.set(title=f"{name.capitalize()}: {title}", xlabel="Price (percentile)")
@@ -111,9 +109,7 @@ def realised_months(claims: Frames, ppa: Mapping[str, pd.Series]) -> Figure:
         x, above, below = month_axis(ax, frame.index), np.zeros(len(frame)), np.zeros(len(frame))
         for (family, paid), (colour, hatch) in zip(frame.items(), _FILLS, strict=False):
             start = np.where(paid > 0, above, below)
-            ax.bar(
-                x, paid, 0.7, bottom=start, color=colour, hatch=hatch, ec="white", lw=0, label=heading(family)
-            )
+            ax.bar(x, paid, 0.7, bottom=start, color=colour, hatch=hatch, ec="white", lw=0, label=heading(family))
             above, below = above + np.maximum(paid, 0), below + np.minimum(paid, 0)
         ax.plot(x, ppa[name], color=COLOURS[name], ls="-", marker="o", ms=4, label="PPA (line)")
         ax.use_sticky_edges = False

@@ -20,9 +20,7 @@ def residual_distributions(pnl: Mapping[str, pd.DataFrame]) -> Figure:
         looks["semi_static"] = COLOURS.get(name, COLOURS["accent"]), "-"
         for strategy, (colour, line) in looks.items():
             counts, edges = np.histogram(frame[strategy] / 1e3, np.linspace(-reach, reach, 72))
-            ax.stairs(
-                100 * counts / len(frame), edges, color=colour, ls=line, lw=1.3, label=STRATEGIES[strategy]
-            )
+            ax.stairs(100 * counts / len(frame), edges, color=colour, ls=line, lw=1.3, label=STRATEGIES[strategy])
         ax.set(title=name.capitalize(), xlabel="Profit and loss (kEUR)", yscale="log", ylim=(None, 3e3))
         ax.set_yticks([0.1, 1, 10, 100], ["0.1", "1", "10", "100"])
         ax.minorticks_off()

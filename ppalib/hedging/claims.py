@@ -76,9 +76,7 @@ def _quantos(month: _Month) -> Iterator[Claim]:
             strike += outward
         taken.add((strike, level))
         for shape in ("CC", "PP", "CP", "PC"):  # eq-orthants
-            yield Claim(
-                "quanto", "price", shape, strike * TICKS["price"], month.energy, level * TICKS["factor"]
-            )
+            yield Claim("quanto", "price", shape, strike * TICKS["price"], month.energy, level * TICKS["factor"])
 
 
 def _options(month: _Month) -> Iterator[Claim]:
@@ -130,17 +128,13 @@ def claim_payoffs(catalogue: pd.DataFrame, values: Underlyings) -> Array:
     columns = {name: np.ascontiguousarray(np.atleast_2d(part).T) for name, part in values.items()}
     out = np.empty((len(catalogue), columns["price"].shape[1]))
     for row, claim in zip(out, catalogue.itertuples(), strict=True):
-        row[:] = claim.notional * _SHAPES[claim.shape[0]](
-            columns[claim.underlying][claim.month] - claim.strike
-        )
+        row[:] = claim.notional * _SHAPES[claim.shape[0]](columns[claim.underlying][claim.month] - claim.strike)
         for letter in claim.shape[1:]:
             row *= _SHAPES[letter](columns["factor"][claim.month] - claim.level)
     return out.T
 
 
-def build_catalogue(
-    scenarios: Scenarios | Sequence[Scenarios], split: Split, kind: str = "options"
-) -> pd.DataFrame:
+def build_catalogue(scenarios: Scenarios | Sequence[Scenarios], split: Split, kind: str = "options") -> pd.DataFrame:
     """A row for each claim, struck on the training paths.
 
     The columns are its ``month`` (from 0), the fields of `Claim`, and the ``technology`` of its index.
@@ -158,16 +152,12 @@ def build_catalogue(
         rows = [
             (month, *claim)
             for month, energy in enumerate((size * schedule.by_month(1.0))[:HORIZON])
-            for claim in CATALOGUES[kind](
-                _Month({name: part[:, month] for name, part in train.items()}, energy)
-            )
+            for claim in CATALOGUES[kind](_Month({name: part[:, month] for name, part in train.items()}, energy))
         ]
         catalogue = pd.DataFrame(rows, columns=["month", *Claim._fields]).drop_duplicates()
         payoffs = claim_payoffs(catalogue, train)
         varies = payoffs.std(axis=0) > 1e-6 * catalogue["notional"].to_numpy()
-        parts.append(
-            catalogue[varies & ((payoffs != 0).mean(axis=0) >= RAREST)].assign(technology=technology)
-        )
+        parts.append(catalogue[varies & ((payoffs != 0).mean(axis=0) >= RAREST)].assign(technology=technology))
     whole = pd.concat(parts)
     repeated = (whole["family"] == "power") & whole.duplicated(["month", "family", "shape", "strike"])
     return whole[~repeated].reset_index(drop=True)

@@ -16,9 +16,7 @@ def _front_gains(hedge: Hedge) -> Array:
     scenarios, schedule = hedge.scenarios, hedge.scenarios.schedule
     if scenarios.marks is None:
         raise InputError("front-month deltas need scenarios with futures marks")
-    front = (schedule.leg_stage == schedule.leg_month)[:, None] * np.eye(len(schedule.months))[
-        schedule.leg_month
-    ]
+    front = (schedule.leg_stage == schedule.leg_month)[:, None] * np.eye(len(schedule.months))[schedule.leg_month]
     return hedge.split.centre(leg_gains(schedule, scenarios.marks, scenarios.base) @ front)
 
 
@@ -33,9 +31,7 @@ def delta_diagnostics(hedge: Hedge, monthly: pd.DataFrame) -> pd.DataFrame:
     naive = scenarios.volume[train].mean(axis=0) / scenarios.schedule.by_month(1.0)
     optimal = (gains * payoffs).sum(axis=0) / (gains**2).sum(axis=0)
     paid = realised_state(hedge, monthly)[["ppa_keur"]]
-    return paid.assign(
-        naive_mw=naive, optimal_mw=optimal, adjustment_mw=optimal - naive, ratio=optimal / naive
-    )
+    return paid.assign(naive_mw=naive, optimal_mw=optimal, adjustment_mw=optimal - naive, ratio=optimal / naive)
 
 
 def delta_effectiveness(hedge: Hedge, monthly: pd.DataFrame) -> pd.DataFrame:

@@ -11,9 +11,7 @@ from ppalib.contract.schedule import STACK, Schedule
 from ppalib.hedging.risk import Split
 
 WINSOR = 6.0  # standard deviations at which a state variable is cut off
-DEGENERATE = (
-    0.02  # a deferred future trades if what nearer ones leave of its gain is this share of the front's
-)
+DEGENERATE = 0.02  # a deferred future trades if what nearer ones leave of its gain is this share of the front's
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +40,7 @@ def standardised(state: Array, split: Split) -> Array:
     """State variables (paths, ...) in training standard deviations, winsorised. A constant becomes zero."""
     train = state[split.train].astype(float)
     mean, spread = train.mean(axis=0), train.std(axis=0)
-    return np.clip(
-        (state - mean) / np.where(spread > 1e-6 * (1 + np.abs(mean)), spread, np.inf), -WINSOR, WINSOR
-    )
+    return np.clip((state - mean) / np.where(spread > 1e-6 * (1 + np.abs(mean)), spread, np.inf), -WINSOR, WINSOR)
 
 
 def _adds_risk(gain: Array, held: list[Array]) -> bool:
@@ -54,9 +50,7 @@ def _adds_risk(gain: Array, held: list[Array]) -> bool:
     return bool((gain - others @ np.linalg.lstsq(others, gain)[0]).std() > DEGENERATE * held[0].std())
 
 
-def futures_stack(
-    scenarios: Scenarios, split: Split, depth: int = STACK, marks: Array | None = None
-) -> Stack:
+def futures_stack(scenarios: Scenarios, split: Split, depth: int = STACK, marks: Array | None = None) -> Stack:
     """The strategies on the front month and up to `depth` - 1 deferred months.
 
     The front position is linear in the state. With daily trading the same few coefficients serve all days

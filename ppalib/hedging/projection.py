@@ -21,8 +21,7 @@ def backward_sweeps(gram: Array, moments: Array, stages: Array, sweeps: int | No
     if sweeps is None:
         scale = 1 / np.sqrt(np.diag(gram))
         return (
-            np.linalg.pinv(gram * np.outer(scale, scale), rcond=1e-10, hermitian=True)
-            * np.outer(scale, scale)
+            np.linalg.pinv(gram * np.outer(scale, scale), rcond=1e-10, hermitian=True) * np.outer(scale, scale)
         ) @ moments
     coefficients = np.zeros_like(moments)
     for stage in np.tile(np.unique(stages)[::-1], sweeps):
@@ -42,9 +41,7 @@ class FuturesProjection:
     sweeps: int | None = None
 
     @classmethod
-    def tuned(
-        cls, stack: Stack, split: Split, payoff: Array, sweeps: int | None = None
-    ) -> "FuturesProjection":
+    def tuned(cls, stack: Stack, split: Split, payoff: Array, sweeps: int | None = None) -> "FuturesProjection":
         """The rule whose shrinkage of the state terms hedges `payoff` best on the validation paths."""
         rules = [cls(stack, split, shrinkage, sweeps) for shrinkage in STATE_SHRINKAGES]
         return min(rules, key=lambda rule: rule.residual(payoff)[split.validation].std())
@@ -54,9 +51,7 @@ class FuturesProjection:
         gains, labels = self.stack.gains[self.split.train], self.stack.labels
         gram = gains.T @ gains
         gram += np.diag(self.shrinkage * np.diag(gram) * (labels["term"].to_numpy() > 0))
-        return backward_sweeps(
-            gram, gains.T @ payoffs[self.split.train], labels["stage"].to_numpy(), self.sweeps
-        )
+        return backward_sweeps(gram, gains.T @ payoffs[self.split.train], labels["stage"].to_numpy(), self.sweeps)
 
     def residual(self, payoffs: Array) -> Array:
         """What the futures leave of `payoffs` on every path, once their price is paid."""

@@ -21,9 +21,7 @@ def realised_state(hedge: Hedge, monthly: pd.DataFrame) -> pd.DataFrame:
         raise InputError(f"the monthly statistics lack {contract.technology} in {missing.idxmax()}")
     price, factor, capture = (observed[name] for name in names)
     payoff = contract.capacity_mw * schedule.by_month(1.0) * factor * (capture - hedge.strike)
-    return pd.DataFrame(
-        {"price": price, "factor": factor, "spread": price - capture, "ppa_keur": payoff / 1e3}
-    )
+    return pd.DataFrame({"price": price, "factor": factor, "spread": price - capture, "ppa_keur": payoff / 1e3})
 
 
 def realised_claims(hedge: Hedge, monthly: pd.DataFrame, position: Array) -> pd.DataFrame:
@@ -37,8 +35,6 @@ def realised_claims(hedge: Hedge, monthly: pd.DataFrame, position: Array) -> pd.
 
 def realised_families(hedge: Hedge, monthly: pd.DataFrame) -> pd.DataFrame:
     """`realised_claims` over the whole contract for the four sparse portfolios, with their total [kEUR]."""
-    sums = {
-        key: realised_claims(hedge, monthly, each.position).sum() for key, each in frontiers(hedge).items()
-    }
+    sums = {key: realised_claims(hedge, monthly, each.position).sum() for key, each in frontiers(hedge).items()}
     out = pd.DataFrame(sums).T.rename_axis(["method", "constraint"])
     return out.assign(total=out.sum(axis=1)).add_suffix("_keur")

@@ -188,8 +188,7 @@ def frontier(
         used, sizes = positions.any(axis=0), pd.Index(list(best), name="size")
         pnl = hedge.residual[:, None] + hedge.claim_residuals[:, used] @ positions[:, used].T
     test, validation = (
-        risk_table(pd.DataFrame(pnl[rows], columns=sizes))[["std", "cvar95"]]
-        for rows in (split.test, split.validation)
+        risk_table(pd.DataFrame(pnl[rows], columns=sizes))[["std", "cvar95"]] for rows in (split.test, split.validation)
     )
     risk = test.join(validation.add_prefix("validation_"))
     risk = risk.assign(gross=np.abs(positions).sum(axis=1), net=positions.sum(axis=1))

@@ -116,16 +116,10 @@ def hedge(scenarios: Scenarios | Sequence[Scenarios], claims: str = "options") -
         raise InputError("a portfolio's contracts must be simulated together, by ppalib.simulate")
     scenarios, schedule = members[0], members[0].schedule
     split, indices = Split.of(scenarios.paths), {name for member in members for name in member.contract.mix}
-    columns = (
-        30 * len(indices) * min(len(schedule.months), HORIZON)
-        + len(schedule.leg_time)
-        + 8 * len(schedule.months)
-    )
+    columns = 30 * len(indices) * min(len(schedule.months), HORIZON) + len(schedule.leg_time) + 8 * len(schedule.months)
     require_memory(24 * scenarios.paths * columns, f"hedging on {scenarios.paths:,} paths")
     strikes = [_strike(member, split) for member in members]
-    payoff = split.centre(
-        np.sum([m.payoff(k).sum(axis=1) for m, k in zip(members, strikes, strict=True)], axis=0)
-    )
+    payoff = split.centre(np.sum([m.payoff(k).sum(axis=1) for m, k in zip(members, strikes, strict=True)], axis=0))
     pnl, forwards = {"unhedged": payoff}, pd.DataFrame(0.0, ["baseload", "baseload_peak"], ["base", "peak"])
 
     blocks = split.centre(np.column_stack([scenarios.base.sum(axis=1), scenarios.peak.sum(axis=1)]))

@@ -65,9 +65,7 @@ class Zone:
 
     def midnights(self, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
         """The UTC times at which the given local days begin."""
-        local = days.tz_localize(
-            self.timezone, ambiguous=np.ones(len(days), bool), nonexistent="shift_forward"
-        )
+        local = days.tz_localize(self.timezone, ambiguous=np.ones(len(days), bool), nonexistent="shift_forward")
         return local.tz_convert("UTC").as_unit("s")
 
     def hours(self, start: object, end: object) -> pd.DatetimeIndex:

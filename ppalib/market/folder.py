@@ -95,9 +95,7 @@ def _breaks(rows: pd.DataFrame) -> pd.Series:
 
 
 @lru_cache(maxsize=4)
-def _panel(
-    folder: Path, state: _State, timezone: str | None, holidays: str | None
-) -> tuple[Panel, list[str]]:
+def _panel(folder: Path, state: _State, timezone: str | None, holidays: str | None) -> tuple[Panel, list[str]]:
     Zone(timezone or "UTC", holidays or "")
     stated, hourly, capacities, notes = _contents(folder, state, timezone)
     if not hourly:
@@ -105,9 +103,7 @@ def _panel(
     zone, notes = _zone(stated, timezone, holidays), list(notes)
     named = {piece.zone: piece.path for piece in hourly if piece.zone and piece.zone != "DE-AT-LU"}
     if len(named) > 1:
-        notes.append(
-            "the files are for different zones: " + ", ".join(f"{z} in {p}" for z, p in named.items())
-        )
+        notes.append("the files are for different zones: " + ", ".join(f"{z} in {p}" for z, p in named.items()))
     if holidays is None and stated.holidays is None and (foreign := sorted(named.keys() - headers.GERMANY)):
         notes.append(
             f"{named[foreign[0]]} is for {foreign[0]}, but German holidays and the clock of {zone.timezone} "

@@ -48,9 +48,7 @@ def _delivery(product: str, text: str) -> tuple[str, str] | tuple[None, None]:
         return None, None
     match = re.fullmatch(r"((?:19|20|21)\d\d)(?:-(0[1-9]|1[0-2])|-q([1-4]))?", text)
     if not match:
-        raise ValueError(
-            f"delivery must be a month (2025-03), quarter (2025-Q2) or year (2026), not {text!r}"
-        )
+        raise ValueError(f"delivery must be a month (2025-03), quarter (2025-Q2) or year (2026), not {text!r}")
     year, month, quarter = match.groups()
     first, last = (3 * int(quarter) - 2, 3 * int(quarter)) if quarter else (int(month or 1), int(month or 12))
     return f"{year}-{first:02}", f"{year}-{last:02}"
@@ -98,9 +96,7 @@ def read_quotes(path: str | Path) -> pd.DataFrame:
                 header = _header(cells)
                 continue
             if len(cells) < len(header) or any(cells[len(header) :]):
-                advice = (
-                    "; decimal commas need semicolons between the fields" if len(cells) > len(header) else ""
-                )
+                advice = "; decimal commas need semicolons between the fields" if len(cells) > len(header) else ""
                 raise ValueError(f"expected {len(header)} fields but found {len(cells)}{advice}")
             row = dict(zip(header, cells, strict=False))
             key = _day(row.get("date", "")), row["product"], *_delivery(row["product"], row["delivery"])

@@ -171,11 +171,7 @@ class Model:
 
 
 def _on_hours(forward: pd.Series, hours: pd.DatetimeIndex) -> Array:
-    if (
-        not isinstance(forward, pd.Series)
-        or getattr(forward.index, "tz", None) is None
-        or forward.index.has_duplicates
-    ):
+    if not isinstance(forward, pd.Series) or getattr(forward.index, "tz", None) is None or forward.index.has_duplicates:
         raise InputError("forward must be a series of prices, indexed by distinct hours with a time zone")
     curve = forward.tz_convert("UTC").reindex(hours).to_numpy(float)
     if not np.isfinite(curve).all():

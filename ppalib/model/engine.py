@@ -24,9 +24,7 @@ def pack_pair(process: MCARMA, driver: MNIG | None) -> tuple[Array, Array]:
     """The `system` and `law` of `kernels.advance_pair`. Without `driver`, the shocks are Gaussian."""
     gain, covariance = process.innovations
     i = np.arange(len(gain))
-    system = np.column_stack(
-        [process.transition[i, i], process.transition[i, i ^ 1], gain, process.observation.T]
-    )
+    system = np.column_stack([process.transition[i, i], process.transition[i, i ^ 1], gain, process.observation.T])
     law = driver.rescaled(covariance) if driver else None
     root = np.linalg.cholesky(law.dispersion if law else covariance)[np.tril_indices(2)]
     return system.astype(f32), np.r_[[law.shape, *law.skew] if law else np.zeros(3), root].astype(f32)
@@ -55,9 +53,7 @@ def leg_weights(schedule: Schedule, decay: float) -> Iterator[tuple[slice, Array
         start, end = max(time, schedule.edges[month]), schedule.edges[month + 1]
         weight, reach = np.zeros((2, end - time))
         weight[start - time :] = schedule.discount[start:end]
-        near = slice(
-            max(start - time - WEEK, 0), None
-        )  # further back the filter would crawl through subnormals
+        near = slice(max(start - time - WEEK, 0), None)  # further back the filter would crawl through subnormals
         reach[near] = signal.lfilter([1], [1, -decay], weight[near][::-1])[::-1]
         yield slice(time + schedule.lead, end + schedule.lead), weight, reach
 
@@ -81,9 +77,7 @@ class PaperEngine:
         self.spike_law = pack_spikes(spikes)
         level = level - spikes.mean
         with np.errstate(divide="ignore", invalid="ignore"):
-            share = np.where(
-                curves.driver_scale > spikes.threshold, spikes.threshold / curves.driver_scale, 1
-            )
+            share = np.where(curves.driver_scale > spikes.threshold, spikes.threshold / curves.driver_scale, 1)
         limit = special.logit(share) - curves.sign * curves.level  # on sign × Y
         response = process.response(min(max(len(level), STACK * 31 * 24 + 2 * WEEK), MEMORY))
         gain, errors = process.innovations
@@ -92,16 +86,12 @@ class PaperEngine:
         known = np.minimum(np.arange(len(level)), len(response) - 1)
         self.means = (response @ first[:-1])[known].T  # of the two states, in each hour
         high = special.ndtr((curves.sign * self.means[0] - limit) / np.sqrt(variance[known]))
-        spike = signal.lfilter(
-            [1], [1, -spikes.decay], spikes.expected_jump(high), zi=spikes.decay * first[-1:]
-        )[0]
+        spike = signal.lfilter([1], [1, -spikes.decay], spikes.expected_jump(high), zi=spikes.decay * first[-1:])[0]
         self.expected = (level + self.means[1] + spike)[self.lead :]
         if forward is not None:
             level[self.lead :] += forward - self.expected
             self.expected = forward
-        self.level, self.latent, self.scale, self.limit = np.array(
-            [level, curves.level, curves.scale, limit], f32
-        )
+        self.level, self.latent, self.scale, self.limit = np.array([level, curves.level, curves.scale, limit], f32)
 
         # The chance of the high spike rate is the one thing that is not linear in the state. It is replaced
         # by its best linear predictor under a Gaussian law.
@@ -129,9 +119,7 @@ class PaperEngine:
         kernels.advance_pair(streams[0], state.modes.ravel(), self.system, self.law, weather, residual)
         kernels.produce(weather, self.latent[span], self.scale[span], self.sign, factor)
         np.add(residual, self.level[span, None], out=price)
-        kernels.add_spikes(
-            streams[1], state.spike, self.spike_law, weather, self.sign, self.limit[span], price
-        )
+        kernels.add_spikes(streams[1], state.spike, self.spike_law, weather, self.sign, self.limit[span], price)
         state.latest[:] = price[-1], factor[-1]
         return {
             "price": price,

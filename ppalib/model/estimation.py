@@ -178,9 +178,7 @@ def fit_mcarma(
     """
     values, layout = np.asarray(data, float), _Layout(real_modes, tuple(periods))
     if values.ndim != 2 or values.shape[1] != 2 or len(values) < 1000 or not np.isfinite(values).all():
-        raise InputError(
-            f"an MCARMA fit needs two columns of at least 1,000 finite values, not {values.shape}"
-        )
+        raise InputError(f"an MCARMA fit needs two columns of at least 1,000 finite values, not {values.shape}")
     if real_modes < 1 or any(period < 2.5 for period in periods):
         raise InputError("an MCARMA needs a real mode, and oscillators slower than 2.5 hours")
     units = values.std(axis=0)

@@ -26,11 +26,7 @@ def seed_block(seed: int, block: int) -> Array:
 
     Every part of a model draws from a stream of its own, so paths do not depend on where a run pauses.
     """
-    return (
-        np.random.SeedSequence(seed, spawn_key=(block,))
-        .generate_state(STREAMS * 4 * LANES)
-        .reshape(STREAMS, -1)
-    )
+    return np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(STREAMS * 4 * LANES).reshape(STREAMS, -1)
 
 
 @inlined
@@ -253,9 +249,7 @@ def clear_market(
 
 
 @compiled
-def scale_by_level(
-    random: Array, state: Array, keep: np.float32, plan: Array, level: Array, price: Array
-) -> None:
+def scale_by_level(random: Array, state: Array, keep: np.float32, plan: Array, level: Array, price: Array) -> None:
     """Fill `level` with a lognormal factor of mean one, and turn `price` into mean × level × price + shift.
 
     The rows of `plan` (4, hours) are the deviation of the logarithm's step (negative in hours without one), half

@@ -61,9 +61,7 @@ class MarketModel(Model):
         check_shapes(self.level, "level", history=months)
 
     def __repr__(self) -> str:
-        return (
-            f"MarketModel: wind, solar, load and price, fitted to {self.start} to {self.end} ({self.source})"
-        )
+        return f"MarketModel: wind, solar, load and price, fitted to {self.start} to {self.end} ({self.source})"
 
     @property
     def technologies(self) -> tuple[str, ...]:
@@ -83,9 +81,7 @@ class MarketModel(Model):
             "load_growth_mw": load_growth_mw,
         }
         limits = dict.fromkeys(given, 2 * self.load.mean) | {"load_growth_mw": self.load.mean / 2}
-        checked = {
-            n: check_number(n, v, -limits[n] / 20, limits[n]) for n, v in given.items() if v is not None
-        }
+        checked = {n: check_number(n, v, -limits[n] / 20, limits[n]) for n, v in given.items() if v is not None}
         return replace(self, fleet=replace(self.fleet, **checked))  # type: ignore[arg-type]
 
     def _engine(self, schedule: Schedule, realised: Panel | None, forward: Array | None) -> MarketEngine:
@@ -144,12 +140,10 @@ def _shares(panel: Panel, response: Array, mean_load: float = 1.0) -> tuple[Arra
 
 def _fit_load(panel: Panel) -> tuple[LoadLevel, Array]:
     load, generation = _shares(panel, np.zeros(2))
-    response = regress(
-        np.hstack([load_design(panel.zone, panel.hours), generation / load.mean()]), load / load.mean()
-    )[-2:]
-    return fit_load_level(
-        replace(panel, frame=panel.frame.assign(**{LOAD: _shares(panel, response)[0]}))
-    ), response
+    response = regress(np.hstack([load_design(panel.zone, panel.hours), generation / load.mean()]), load / load.mean())[
+        -2:
+    ]
+    return fit_load_level(replace(panel, frame=panel.frame.assign(**{LOAD: _shares(panel, response)[0]}))), response
 
 
 def _fit_fleet(panel: Panel) -> Fleet:
@@ -175,9 +169,7 @@ def _calibrate(panel: Panel) -> MarketModel:
     net = curve.residual_load(*shares)
     spikes = replace(fit_spikes(rule, spike, jumps, -net), mean=0.0)
     # The curve already holds the spikes' mean effect, which would otherwise count twice.
-    curve = fit_supply_curve(
-        scaled - spikes.expected_jump(-net > spikes.threshold) / (1 - spikes.decay), *shares
-    )
+    curve = fit_supply_curve(scaled - spikes.expected_jump(-net > spikes.threshold) / (1 - spikes.decay), *shares)
     net = curve.residual_load(*shares)
 
     maps = fit_wind_map(panel, None, min(HEADROOM * float(panel["wind"].max()), 1.0)), fit_solar_map(panel)
@@ -205,6 +197,4 @@ def _calibrate(panel: Panel) -> MarketModel:
 
 def fit_market(panel: Panel) -> MarketModel:
     """Fit every part of the market model to all of `panel`, or fetch that fit from the cache."""
-    return MarketModel._fitted(
-        fitting_window(panel, PRICE, LOAD, *GENERATION.values(), *TECHNOLOGIES), _calibrate
-    )
+    return MarketModel._fitted(fitting_window(panel, PRICE, LOAD, *GENERATION.values(), *TECHNOLOGIES), _calibrate)

@@ -44,9 +44,7 @@ class _Block:
 
 def _stationary_root(pair: Pair) -> Array:
     gain, errors = pair.process.innovations
-    values, vectors = np.linalg.eigh(
-        linalg.solve_discrete_lyapunov(pair.process.transition, gain @ errors @ gain.T)
-    )
+    values, vectors = np.linalg.eigh(linalg.solve_discrete_lyapunov(pair.process.transition, gain @ errors @ gain.T))
     return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
 
 
@@ -87,9 +85,7 @@ class MarketEngine:
 
         # A mark is linear in the states, through each hour's slope, times the level's expected factor.
         responses = [pair.process.response(STACK * 31 * 24 + 2 * WEEK) for pair in pairs]
-        self.week_ahead = linalg.block_diag(
-            responses[0][:WEEK].mean(axis=0), responses[1][:WEEK, 1].mean(axis=0)
-        )
+        self.week_ahead = linalg.block_diag(responses[0][:WEEK].mean(axis=0), responses[1][:WEEK, 1].mean(axis=0))
         constants, loadings = [], []
         for span, weight, reach in leg_weights(schedule, spikes.decay):
             scaled, (sky, grid) = weight * plan.level[span], (part[: len(weight)] for part in responses)
@@ -110,9 +106,7 @@ class MarketEngine:
         pool = np.array([self._step(state, 100)[:3, -1] for _ in range(POOL)], float).transpose(1, 0, 2)
         white = pool.reshape(3, -1) - pool.mean(axis=(1, 2))[:, None]
         white = np.linalg.solve(np.linalg.cholesky(np.cov(white, bias=True)), white)
-        exact = linalg.block_diag(
-            weather.process.autocovariance(0)[0], demand.process.autocovariance(0)[0, 0, 0]
-        )
+        exact = linalg.block_diag(weather.process.autocovariance(0)[0], demand.process.autocovariance(0)[0, 0, 0])
         pool = (np.linalg.cholesky(exact) @ white).reshape(pool.shape).astype(f32)
         parts = []
         for begin in range(0, len(self.limit), 40 * POOL):
@@ -157,15 +151,11 @@ class MarketEngine:
             self._draw_states(state)
         states = self._step(state, end - begin)
         wind, solar, net, price = self._clear(states, states[3], span)
-        kernels.add_spikes(
-            state.random[2], state.spike, self.spike_law, net, f32(-1), self.limit[span], price
-        )
+        kernels.add_spikes(state.random[2], state.spike, self.spike_law, net, f32(-1), self.limit[span], price)
         level, plan = np.empty_like(price), np.ascontiguousarray(self.plan[:, span])
         kernels.scale_by_level(state.random[3], state.level, f32(KEEP), plan, level, price)
         series = {"price": price, "wind": wind, "solar": solar, "residual_load": net, "level": level}
-        return series | dict(
-            zip(("wind_state", "solar_state", "load_state", "price_state"), states, strict=True)
-        )
+        return series | dict(zip(("wind_state", "solar_state", "load_state", "price_state"), states, strict=True))
 
     def surprises(self, series: dict[str, Array], begin: int, end: int) -> Array:
         level = series["level"].mean(axis=0)

@@ -122,9 +122,7 @@ class MCARMA:
     @cached_property
     def variance(self) -> Array:
         """The stationary covariance of the state, from the Lyapunov equation."""
-        solution = linalg.solve_continuous_lyapunov(
-            self.drift, -self.loading @ self.covariance @ self.loading.T
-        )
+        solution = linalg.solve_continuous_lyapunov(self.drift, -self.loading @ self.covariance @ self.loading.T)
         return (solution + solution.T) / 2
 
     @cached_property
@@ -156,9 +154,7 @@ class MCARMA:
         """
         turn = np.exp(-2j * np.pi * np.atleast_1d(frequencies))[:, None, None]
         start = self.variance @ self.observation.T
-        half = self.observation @ np.linalg.solve(
-            np.eye(len(self.drift)) - turn * self.transition, start[None]
-        )
+        half = self.observation @ np.linalg.solve(np.eye(len(self.drift)) - turn * self.transition, start[None])
         return 2 * (half + half.conj().transpose(0, 2, 1) - self.observation @ start)
 
     def modes(self) -> pd.DataFrame:

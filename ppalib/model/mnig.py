@@ -41,9 +41,7 @@ class MNIG:
         precision, centred = np.linalg.inv(self.dispersion), increments + self.skew
         tilt = self.shape + self.skew @ precision @ self.skew
         r = np.sqrt(tilt * (self.shape + np.einsum("ij,ij->i", centred @ precision, centred)))
-        constant = (
-            self.shape + 0.5 * np.log(self.shape * tilt**3 * np.linalg.det(precision)) - np.log(2 * np.pi)
-        )
+        constant = self.shape + 0.5 * np.log(self.shape * tilt**3 * np.linalg.det(precision)) - np.log(2 * np.pi)
         return constant - r + np.log1p(r) - 3 * np.log(r) + centred @ (precision @ self.skew)
 
 

@@ -164,9 +164,7 @@ def _calibrate(panel: Panel, technology: str, real_modes: int, periods: tuple[fl
     return PaperModel(start, end, source, panel.zone, technology, *parts_fitted, state)
 
 
-def fit_paper(
-    panel: Panel, technology: str, real_modes: int = 3, periods: tuple[float, ...] = (24, 12)
-) -> PaperModel:
+def fit_paper(panel: Panel, technology: str, real_modes: int = 3, periods: tuple[float, ...] = (24, 12)) -> PaperModel:
     """Fit every part of the paper's model to all of `panel`, or fetch that fit from the cache."""
     optional = [TEMPERATURE, LOAD] if check_technology(technology) == "wind" else [TEMPERATURE]
     window = fitting_window(panel, PRICE, technology, *(name for name in optional if name in panel))

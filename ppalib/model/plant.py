@@ -63,9 +63,7 @@ def _persistence(scores: pd.Series) -> float:
     weeks = weeks[: len(weeks) // WEEK * WEEK].reshape(-1, WEEK)
     lit, lags = np.isfinite(weeks).astype(float), np.abs(np.subtract.outer(*[np.arange(WEEK)] * 2))
     pairs, observed = lit.T @ lit, (np.nansum(weeks, axis=1) ** 2).sum()
-    found = optimize.minimize_scalar(
-        lambda keep: abs((pairs * keep**lags).sum() - observed), bounds=(0, 0.999)
-    )
+    found = optimize.minimize_scalar(lambda keep: abs((pairs * keep**lags).sum() - observed), bounds=(0, 0.999))
     return float(found.x)
 
 
@@ -79,9 +77,7 @@ def fit_plant(factor: pd.Series, index: pd.Series) -> Plant:
         )
     plant, national = both["plant"].to_numpy(), both["index"].to_numpy()
     if plant.std() == 0 or (correlation := float(np.corrcoef(plant, national)[0, 1])) < 0.2:
-        raise InputError(
-            "the production history does not follow the national index; check technology and clock"
-        )
+        raise InputError("the production history does not follow the national index; check technology and clock")
     design = _design(both.index) * national[:, None]
     coefficients = regress(design, plant)
     predicted = design @ coefficients

@@ -58,9 +58,7 @@ def check_request(paths: int, seed: int, bytes_per_path: float) -> None:
     require_memory(int(paths) * bytes_per_path, f"{paths:,} paths")
 
 
-def _gather(
-    work: Callable[[int], dict[str, Array]], paths: int, executor: Executor | None
-) -> dict[str, Array]:
+def _gather(work: Callable[[int], dict[str, Array]], paths: int, executor: Executor | None) -> dict[str, Array]:
     """Stack the blocks' results by path. Hourly sums add up in block order, so workers change no bit."""
     out: dict[str, Array] = {}
     for rows, block in _in_order(work, paths, executor):
@@ -122,9 +120,7 @@ class Job:
             series = engine.advance(state, begin, end)
             if begin < 0:
                 continue
-            indices = {
-                name: series[name if name in series else "capacity_factor"] for name in self.contract.mix
-            }
+            indices = {name: series[name if name in series else "capacity_factor"] for name in self.contract.mix}
             own = self.plant.follow(random[-1], shock, ratios[begin:end], *indices.values()) if self.plant else None
             ledger.add(begin, series["price"], indices, own)
             month = schedule.month_at(begin)

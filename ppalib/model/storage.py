@@ -67,9 +67,7 @@ def from_json(text: str | bytes, kinds: dict[str, type], origin: object = "the m
         if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
             raise InputError("it is not a ppalib model file")
         if (found := document.pop("version", None)) != VERSION:
-            raise InputError(
-                f"it has format version {found}, and this ppalib reads {VERSION}; upgrade ppalib"
-            )
+            raise InputError(f"it has format version {found}, and this ppalib reads {VERSION}; upgrade ppalib")
         if (kind := str(document.pop("kind", None))) not in kinds:
             raise InputError(f"its kind is {kind!r}; expected one of {list(kinds)}")
         return _decode(kinds[kind], document, "model")

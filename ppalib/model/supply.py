@@ -122,6 +122,4 @@ def fit_level(ratios: Array) -> Level:
         )
     noise, variance = map(float, fitted.params)
     history = np.exp(fitted.smoothed_state[0])
-    return Level(
-        history / history.mean(), variance, noise, max(float(fitted.filtered_state_cov[0, 0, -1]), 0.0)
-    )
+    return Level(history / history.mean(), variance, noise, max(float(fitted.filtered_state_cov[0, 0, -1]), 0.0))

@@ -23,9 +23,7 @@ def current_quotes(quotes: pd.DataFrame, start: str, end: str) -> pd.DataFrame:
     for _ in range(2):
         chosen = futures[(futures["end"] >= first) & (futures["start"] <= last)]
         if chosen.empty:
-            raise InputError(
-                f"no base or peak quote from before {start} covers any month of {start} to {end}"
-            )
+            raise InputError(f"no base or peak quote from before {start} covers any month of {start} to {end}")
         first, last = min(first, chosen["start"].min()), max(last, chosen["end"].max())
     return chosen
 
@@ -58,14 +56,11 @@ def _reconciled(weights: sparse.csr_array, quotes: pd.DataFrame) -> Array:
     count = len(quoted)  # minimise the largest change, subject to every tie between the quotes
     limits = np.block([[np.eye(count), -np.ones((count, 1))], [-np.eye(count), -np.ones((count, 1))]])
     tied = np.column_stack([ties, np.zeros(len(ties))])
-    best = optimize.linprog(
-        np.eye(count + 1)[-1], limits, np.zeros(2 * count), tied, -ties @ quoted, (None, None)
-    )
+    best = optimize.linprog(np.eye(count + 1)[-1], limits, np.zeros(2 * count), tied, -ties @ quoted, (None, None))
     if best.x[-1] > TOLERANCE:
         binding = np.abs(best.ineqlin.marginals.reshape(2, -1)).sum(axis=0) > 1e-9
         listed = [
-            f"{name} at {price:g}"
-            for name, price in zip(quote_names(quotes[binding]), quoted[binding], strict=True)
+            f"{name} at {price:g}" for name, price in zip(quote_names(quotes[binding]), quoted[binding], strict=True)
         ]
         raise InputError(
             f"these quotes contradict each other: {', '.join(listed)}. "
@@ -96,8 +91,6 @@ def forward_curve(expected: pd.Series, quotes: pd.DataFrame, zone: Zone) -> pd.S
     if (quotes["product"] == "peak").all():  # nothing pins the other hours, so they move alike
         steps, levels, shapes = reach[0, :, 1:], levels[:, :1], shapes[:1]
     system = np.block([[steps @ steps.T, levels], [levels.T, np.zeros((len(shapes), len(shapes)))]])
-    multipliers, first = np.split(
-        np.linalg.lstsq(system, np.r_[gaps, np.zeros(len(shapes))], 1e-13)[0], [len(gaps)]
-    )
+    multipliers, first = np.split(np.linalg.lstsq(system, np.r_[gaps, np.zeros(len(shapes))], 1e-13)[0], [len(gaps)])
     knots = np.column_stack([first, (multipliers @ steps).reshape(len(shapes), -1)]).cumsum(axis=1)
     return expected + sum(shape @ curve for shape, curve in zip(shapes, knots, strict=True))

@@ -51,9 +51,7 @@ class Price:
         rows = {label: getattr(self, name) for name, label in _SPLIT.items()}
         rows |= {ADJUSTMENTS[name]: amount for name, amount in self.adjustments.items()}
         total = "Fair margin" if "floating" in self.adjustments else "Fair strike"
-        return pd.DataFrame(
-            {"EUR/MWh": rows | {total: self.fair_strike, "Standard error": self.standard_error}}
-        )
+        return pd.DataFrame({"EUR/MWh": rows | {total: self.fair_strike, "Standard error": self.standard_error}})
 
     def __repr__(self) -> str:
         text = self.to_frame().to_string(float_format="{:.2f}".format)
@@ -104,9 +102,7 @@ def price(scenarios: Scenarios) -> Price:
     if scenarios.paths < 2:
         raise InputError("a standard error needs at least 2 paths")
     if (idle := live & (scenarios.volume.sum(axis=0) <= 0)).any():
-        raise InputError(
-            f"no path produces anything to settle in {schedule.months[idle][0]}, so it has no strike"
-        )
+        raise InputError(f"no path produces anything to settle in {schedule.months[idle][0]}, so it has no strike")
     forward = scenarios.mean_price if scenarios.expected_price is None else scenarios.expected_price
     hourly: dict[str, Array | float] = {"hours": 1.0, "base": forward, "shape": scenarios.mean_volume}
     hourly["shaped"] = forward * scenarios.mean_volume

@@ -106,9 +106,7 @@ def test_a_model_without_spikes_has_no_discount_from_them(model, own):
 
 def test_the_shipped_discounts_are_those_of_the_observed_data(model, observed):
     found = discount.data_discount(model, observed.between("2023", "2024"))
-    assert found.to_dict() == pytest.approx(
-        discount.shipped_discounts()[model.technology].to_dict(), abs=1e-4
-    )
+    assert found.to_dict() == pytest.approx(discount.shipped_discounts()[model.technology].to_dict(), abs=1e-4)
     assert found["total"] == pytest.approx({"wind": 14.85, "solar": 27.15}[model.technology], abs=0.005)
 
 

@@ -36,9 +36,7 @@ def test_quantile_dependence_of_a_gaussian_pair(noise):
 
 
 def test_quantile_dependence_names_the_right_orthant(noise):
-    found = statistics.quantile_dependence(noise[0], -np.maximum(noise[0], 0) + 0.01 * noise[1]).xs(
-        0.1, level=1
-    )
+    found = statistics.quantile_dependence(noise[0], -np.maximum(noise[0], 0) + 0.01 * noise[1]).xs(0.1, level=1)
     assert found["high output, low price"] > 0.95 > 0.3 > found["low output, high price"]
 
 
@@ -53,9 +51,7 @@ def test_densities_count_values_beyond_the_bins_in_the_total():
 
 def test_moments_agree_with_scipy(noise):
     values = np.exp(noise[0] / 2)
-    assert statistics.moments(values).iloc[2:].tolist() == pytest.approx(
-        [stats.skew(values), stats.kurtosis(values)]
-    )
+    assert statistics.moments(values).iloc[2:].tolist() == pytest.approx([stats.skew(values), stats.kurtosis(values)])
 
 
 def test_weekly_means_drop_the_last_part_week():

@@ -28,9 +28,9 @@ def test_capture_finds_a_download_in_the_default_folder(cli, tmp_path, monkeypat
 def test_another_zone_is_read_on_its_own_clock(cli, folder):
     printed = cli("download", "--zone", "PT", "--start", "2024-12", "--end", "2025-01", "--data", folder)
     assert "warning: the prices of PT are not open data" in printed.err
-    assert [row["year"] for row in json.loads(cli("capture", "--data", folder, "--json").out)] == [
-        2024
-    ] * 2 + [2025] * 2
+    assert [row["year"] for row in json.loads(cli("capture", "--data", folder, "--json").out)] == [2024] * 2 + [
+        2025
+    ] * 2
     panel = ppalib.load_panel(folder)
     assert (panel.zone.timezone, panel.zone.holidays, len(panel.hours)) == ("Europe/Lisbon", "PT", 62 * 24)
     assert panel["solar"]["2024-12-31T00:00Z"] == pytest.approx(5_006 / 84_120)

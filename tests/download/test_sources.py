@@ -48,9 +48,7 @@ def test_the_stored_format(fetch, folder, services):
         "2024-01-31,54010.0,12010.0,84010.0",
     ]
     assert "SMARD.de" in (folder / "download-price-2024.csv").read_text().splitlines()[0]
-    assert (
-        folder / "settings.toml"
-    ).read_text() == 'version = 1\ntimezone = "Europe/Berlin"\nholidays = "DE"\n'
+    assert (folder / "settings.toml").read_text() == 'version = 1\ntimezone = "Europe/Berlin"\nholidays = "DE"\n'
     (query,) = services.asked("archive")
     assert (query["latitude"], query["longitude"], query["timezone"]) == ("51.17", "10.45", "GMT")
 
@@ -74,9 +72,7 @@ def test_every_zone_has_a_clock_and_holidays():
 def test_a_null_or_absent_quarter_hour_leaves_its_hour_missing():
     stamps = [t for t in range(0, 8 * 3600, 900) if t not in (4500, 8100, 9000, 9900, 11_700, 13_500)]
     values = [None if t == 18_900 else 0 for t in stamps]
-    np.testing.assert_equal(
-        hourly(stamps, {"x": values})["x"].to_numpy(), [0, *[np.nan] * 3, 0, np.nan, 0, 0]
-    )
+    np.testing.assert_equal(hourly(stamps, {"x": values})["x"].to_numpy(), [0, *[np.nan] * 3, 0, np.nan, 0, 0])
 
 
 def test_half_hours_are_averaged():

@@ -32,9 +32,7 @@ def test_a_daily_shape_is_profile_and_a_windy_day_is_covariance():
     hours = Zone().hours("2025-06", "2025-06")
     local = Zone().local(hours)
     noon, windy = (local.hour >= 12) * 1.0, local.day % 2 * 1.0
-    frame = pd.DataFrame(
-        {"price_eur_mwh": 100 - 40 * noon - 20 * windy, "solar": noon / 2, "wind": windy / 2}, hours
-    )
+    frame = pd.DataFrame({"price_eur_mwh": 100 - 40 * noon - 20 * windy, "solar": noon / 2, "wind": windy / 2}, hours)
     row = monthly_statistics(Panel(frame)).iloc[0]
     assert row[["baseload", "solar_profile", "solar_covariance"]].tolist() == pytest.approx([70, -20, 0])
     assert row[["wind_capture", "wind_profile", "wind_covariance"]].tolist() == pytest.approx([60, 0, -10])
@@ -43,8 +41,6 @@ def test_a_daily_shape_is_profile_and_a_windy_day_is_covariance():
 def test_hours_without_output_data_leave_baseload_too():
     hours = Zone().hours("2025-06", "2025-06")
     first = np.arange(len(hours)) < 100
-    frame = pd.DataFrame(
-        {"price_eur_mwh": np.where(first, 900, 50), "wind": np.where(first, np.nan, 0.2)}, hours
-    )
+    frame = pd.DataFrame({"price_eur_mwh": np.where(first, 900, 50), "wind": np.where(first, np.nan, 0.2)}, hours)
     row = capture_table(monthly_statistics(Panel(frame))).iloc[0]
     assert row[["hours", "baseload", "capture_price"]].tolist() == pytest.approx([620, 50, 50])

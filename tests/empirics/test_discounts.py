@@ -8,9 +8,7 @@ from ppalib.empirics import discounts
 
 @pytest.fixture(params=["shipped", "observed"])
 def monthly(request):
-    return ppalib.load_monthly(
-        "" if request.param == "shipped" else request.getfixturevalue("observed_folder")
-    )
+    return ppalib.load_monthly("" if request.param == "shipped" else request.getfixturevalue("observed_folder"))
 
 
 def test_realised_split_matches_the_reference(monthly):

@@ -17,9 +17,7 @@ def planted():
     wind, solar, load, noise = rng.uniform(size=(4, 365))[:, day]
     frame = pd.DataFrame({"wind": 0.2 + 0.15 * winter + 0.2 * wind, "solar": 0.2 * solar}, hours)
     frame["load_mw"] = 50e3 + 10e3 * load
-    frame["price_eur_mwh"] = (
-        100 - 200 * frame["wind"] - 100 * frame["solar"] + 60 * winter + 20 * load + noise
-    )
+    frame["price_eur_mwh"] = 100 - 200 * frame["wind"] - 100 * frame["solar"] + 60 * winter + 20 * load + noise
     return Panel(frame)
 
 
@@ -34,9 +32,7 @@ def test_controls_recover_planted_slopes_that_the_raw_regression_misses(planted)
 def test_isolated_slope_is_the_coefficient_of_the_full_regression(stand_in):
     year = stand_in.between("2024", "2024")
     days = price_effects.daily_sample(year)
-    days = days.assign(
-        a=2 * np.pi * days.index.day_of_year / 365.25, d=days.index.day_of_week, m=days.index.month
-    )
+    days = days.assign(a=2 * np.pi * days.index.day_of_year / 365.25, d=days.index.day_of_week, m=days.index.month)
     full = smf.ols("price ~ wind + solar + load + holiday + np.sin(a) + np.cos(a) + C(d) + C(m)", days).fit()
     slopes = price_effects.price_effects(year)["isolated_slope"]
     np.testing.assert_allclose(slopes, full.params[["wind", "solar"]])

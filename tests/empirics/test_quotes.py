@@ -45,9 +45,7 @@ def test_spellings_of_one_file(read, content):
     assert quotes["price"].tolist() == [90.5, -1.25, 88, 60.125]
 
 
-@pytest.mark.parametrize(
-    "content", ["price_eur_mwh,product,delivery\n80,base,2026-01", HEADER + ",base,2026-01,80"]
-)
+@pytest.mark.parametrize("content", ["price_eur_mwh,product,delivery\n80,base,2026-01", HEADER + ",base,2026-01,80"])
 def test_current_quotes_need_no_date_and_enter_no_statistic(read, content):
     quotes = read(content)
     assert quotes["date"].isna().all() and quotes["price"].tolist() == [80]

@@ -37,9 +37,7 @@ def test_screen_seldom_mistakes_persistence_for_a_cycle():
     assert spectra.harmonic_screen(autoregression(0.97, 50))["included"].mean() < 0.05
 
 
-@pytest.mark.parametrize(
-    "statistic", [spectra.autocorrelations, spectra.welch_spectra, spectra.harmonic_screen]
-)
+@pytest.mark.parametrize("statistic", [spectra.autocorrelations, spectra.welch_spectra, spectra.harmonic_screen])
 def test_unusable_series_are_refused(statistic):
     states = autoregression(0.5)
     for bad, cause in [(states.head(10), "needs"), (states.shift(), "no gaps"), (0 * states, "must vary")]:

@@ -37,9 +37,7 @@ def test_scorecard_of_a_normal_sample():
 
 def test_a_simulated_path_settles_as_it_did_in_the_simulation(hedged):
     monthly, path = as_observed(hedged, 7), 7
-    assert 1e3 * realised.realised_state(hedged, monthly)["ppa_keur"].sum() == pytest.approx(
-        hedged.payoff[path]
-    )
+    assert 1e3 * realised.realised_state(hedged, monthly)["ppa_keur"].sum() == pytest.approx(hedged.payoff[path])
     first = hedged.claims.query("family == 'capture' and month == 2").iloc[0]
     spread = monthly.iloc[2, 0] - monthly.iloc[2, 2]
     paid = realised.realised_claims(hedged, monthly, -2.0 * (hedged.claims.index == first.name))
@@ -73,9 +71,7 @@ def test_with_a_fixed_volume_the_naive_delta_is_optimal_and_its_strip_is_perfect
 
 def test_the_four_orthants_cancel_a_product(planted):
     months = convexity.convexity_by_month(planted, central_quantos(planted))
-    np.testing.assert_allclose(
-        months[["convexity_reduction_pct", "correlation", "slope"]], [[100, -1, -1]] * 2
-    )
+    np.testing.assert_allclose(months[["convexity_reduction_pct", "correlation", "slope"]], [[100, -1, -1]] * 2)
     weights = quantos.quanto_weights(planted, central_quantos(planted))
     np.testing.assert_allclose(weights, [[-1, -1, 1, 1, 100, -1]] * 2)
     assert quantos.quanto_weights(planted, -central_quantos(planted))["sign_match_pct"].eq(0).all()

@@ -43,9 +43,7 @@ def test_no_path_sees_its_own_settlement_or_a_test_path_in_its_mark(model):
     split = ppalib.hedge(scenarios).split
     base, own = scenarios.base.copy(), split.train[0]
     base[split.test], base[own] = 0, 1.05 * base[own]
-    before, after = (
-        marks.neighbour_marks(each, split) for each in (scenarios, replace(scenarios, base=base))
-    )
+    before, after = (marks.neighbour_marks(each, split) for each in (scenarios, replace(scenarios, base=base)))
     assert after[own, -1] == pytest.approx(before[own, -1])
     assert not np.allclose(after[:, -1], before[:, -1])
 

@@ -31,9 +31,7 @@ def test_static_weights_share_a_planted_weight_between_copies():
 def test_a_months_legs_add_up_to_its_settlement_less_its_first_mark(scenarios):
     july = scenarios.schedule.leg_month == 6
     gains = leg_gains(scenarios.schedule, scenarios.marks, scenarios.base)[:, july]
-    np.testing.assert_allclose(
-        gains.sum(axis=1), scenarios.base[:, 6] - scenarios.marks[:, july][:, 0], atol=1e-6
-    )
+    np.testing.assert_allclose(gains.sum(axis=1), scenarios.base[:, 6] - scenarios.marks[:, july][:, 0], atol=1e-6)
 
 
 def test_strikes_sit_at_their_quantiles_and_ignore_other_paths(planted):

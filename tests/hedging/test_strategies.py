@@ -20,11 +20,7 @@ def test_the_papers_full_size(hedged):
     split = hedged.split
     assert [len(split.train), len(split.validation), len(split.test)] == [5600, 1400, 3000]
     assert len(np.unique(np.r_[split.train, split.validation, split.test])) == 10_000
-    assert (
-        len(hedged.claims) == 360
-        if hedged.scenarios.contract.technology == "wind"
-        else len(hedged.claims) > 300
-    )
+    assert len(hedged.claims) == 360 if hedged.scenarios.contract.technology == "wind" else len(hedged.claims) > 300
 
 
 def test_futures_and_claims_remove_risk_of_the_expected_size(hedged):
@@ -46,9 +42,7 @@ def test_test_paths_change_no_weight(scenarios, hedged):
     assert other.strike == hedged.strike
     pd.testing.assert_frame_equal(other.claims, hedged.claims, check_exact=True)
     pd.testing.assert_frame_equal(other.forwards, hedged.forwards, check_exact=True)
-    np.testing.assert_array_equal(
-        other.futures.coefficients(other.payoff), hedged.futures.coefficients(hedged.payoff)
-    )
+    np.testing.assert_array_equal(other.futures.coefficients(other.payoff), hedged.futures.coefficients(hedged.payoff))
     assert other.pnl["unhedged"].std() > 1.2 * hedged.pnl["unhedged"].std()
 
 
@@ -58,9 +52,7 @@ def test_deterministic_production_is_hedged_to_zero():
     flat = ppalib.hedge(Scenarios.from_arrays(contract, price, np.full(2159, 0.3)))
     assert flat.forwards.loc["baseload", "base"] == pytest.approx(-3)
     assert (flat.to_frame()["std_reduction"].iloc[1:] > 1 - 1e-8).all()
-    stepped = ppalib.hedge(
-        Scenarios.from_arrays(contract, price, np.repeat([0.8, 0.1, 0.4], [744, 672, 743]))
-    )
+    stepped = ppalib.hedge(Scenarios.from_arrays(contract, price, np.repeat([0.8, 0.1, 0.4], [744, 672, 743])))
     removed = stepped.to_frame()["std_reduction"]
     assert removed["baseload"] < 0.95 and removed[["multi_month", "semi_static"]].min() > 1 - 1e-8
 

@@ -37,17 +37,13 @@ def test_a_month_agrees_with_the_standard_library(name, year, month):
     stop = datetime(year + month // 12, month % 12 + 1, 1, tzinfo=clock).astimezone(UTC)
     assert (hours[0], len(hours)) == (first, (stop - first).total_seconds() / 3600)
     assert set(zone.months(hours)) == {pd.Period(year=year, month=month, freq="M")}
-    weekdays = sum(
-        1 for day, weekday in calendar.Calendar().itermonthdays2(year, month) if day and weekday < 5
-    )
+    weekdays = sum(1 for day, weekday in calendar.Calendar().itermonthdays2(year, month) if day and weekday < 5)
     assert zone.is_peak(hours).sum() == 12 * weekdays
 
 
 def test_peak_hours_and_holidays_follow_the_local_clock():
     zone = Zone()
-    hours = pd.DatetimeIndex(
-        ["2025-01-07 06:00", "2025-07-08 06:00", "2025-07-08 18:00", "2025-10-02 22:00"], tz="UTC"
-    )
+    hours = pd.DatetimeIndex(["2025-01-07 06:00", "2025-07-08 06:00", "2025-07-08 18:00", "2025-10-02 22:00"], tz="UTC")
     assert zone.is_peak(hours).tolist() == [False, True, False, False]
     assert zone.is_holiday(hours).tolist() == [False, False, False, True]
     assert zone.is_holiday(zone.hours("2025", "2025")).sum() == 9 * 24

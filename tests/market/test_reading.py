@@ -22,14 +22,11 @@ SMARD = (
     "30.09.2018 23:00;01.10.2018 00:00;-;5,00;7,00;1.001,50\n"
     "01.10.2018 00:00;01.10.2018 01:00;-2,25;5,00;8,00;-\n"
 )
-SEQUENCES = (
-    '"MTU (UTC)","Area","Sequence","Day-ahead Price (EUR/MWh)","Intraday Price (EUR/MWh)"\n'
-    + "".join(
-        f'"02/01/2026 00:{m:02}:00 - 02/01/2026 0{(m + 15) // 60}:{(m + 15) % 60:02}:00","BZN|DE-LU",'
-        f'"Sequence Sequence {n}","{n * m}","9"\n'
-        for m in (0, 15, 30, 45)
-        for n in (2, 1)
-    )
+SEQUENCES = '"MTU (UTC)","Area","Sequence","Day-ahead Price (EUR/MWh)","Intraday Price (EUR/MWh)"\n' + "".join(
+    f'"02/01/2026 00:{m:02}:00 - 02/01/2026 0{(m + 15) // 60}:{(m + 15) % 60:02}:00","BZN|DE-LU",'
+    f'"Sequence Sequence {n}","{n * m}","9"\n'
+    for m in (0, 15, 30, 45)
+    for n in (2, 1)
 )
 
 
@@ -98,9 +95,7 @@ def test_every_export_gives_its_known_count_and_mean(exports_folder):
         (
             "Date (GMT+1),Load,Residual load,Day Ahead Auction (DE-LU)\n"
             ',Power (GW),Power (GW),"Price (EUR/MWh, EUR/tCO2)"\n'
-            + "".join(
-                f"2025-01-01T0{i // 4}:{i % 4 * 15:02}+01:00,{i},0,{'' if i % 4 else i}\n" for i in range(8)
-            ),
+            + "".join(f"2025-01-01T0{i // 4}:{i % 4 * 15:02}+01:00,{i},0,{'' if i % 4 else i}\n" for i in range(8)),
             {},
             "2024-12-31 23:00",
             {PRICE: [0, 4], "load_mw": [1500, 5500]},
@@ -244,6 +239,4 @@ def test_the_command_prints_what_it_can_read_again(file, capsys):
 
 
 def test_quotes_may_be_separated_by_tabs(file):
-    assert read_quotes(file("product\tdelivery\tprice_eur_mwh\nbase\t2026\t85,5\n"))["price"].tolist() == [
-        85.5
-    ]
+    assert read_quotes(file("product\tdelivery\tprice_eur_mwh\nbase\t2026\t85,5\n"))["price"].tolist() == [85.5]

@@ -22,9 +22,7 @@ def drive():
     def run(process, increments, substeps):
         poles, vectors = linalg.eig(process.drift)
         forcing = increments @ np.linalg.solve(vectors, process.loading).T * np.exp(poles / (2 * substeps))
-        modes = [
-            signal.lfilter([1], [1, -np.exp(pole / substeps)], forcing[:, i]) for i, pole in enumerate(poles)
-        ]
+        modes = [signal.lfilter([1], [1, -np.exp(pole / substeps)], forcing[:, i]) for i, pole in enumerate(poles)]
         return (process.observation @ vectors @ np.array(modes)[:, substeps - 1 :: substeps]).real.T
 
     return run

@@ -13,9 +13,7 @@ def mnig_draws(law, count, substeps=1, seed=0):
     """Increments over 1 / substeps of an hour, from NumPy's inverse Gaussian."""
     rng = np.random.default_rng(seed)
     mixer = rng.wald(1 / substeps, law.shape / substeps**2, (count, 1))
-    return law.skew * (mixer - 1 / substeps) + np.sqrt(mixer) * rng.multivariate_normal(
-        [0, 0], law.dispersion, count
-    )
+    return law.skew * (mixer - 1 / substeps) + np.sqrt(mixer) * rng.multivariate_normal([0, 0], law.dispersion, count)
 
 
 @pytest.fixture(scope="module")

@@ -41,9 +41,7 @@ def test_normals_follow_scipys_law_and_are_independent():
         (sample[:, 1:], sample[:, :-1]),
     ):
         for power in (1, 2):
-            assert abs(np.corrcoef(left.ravel() ** power, right.ravel() ** power)[0, 1]) < 4 / np.sqrt(
-                left.size
-            )
+            assert abs(np.corrcoef(left.ravel() ** power, right.ravel() ** power)[0, 1]) < 4 / np.sqrt(left.size)
 
 
 @pytest.mark.parametrize("shape", [0.3, 5.0])
@@ -62,9 +60,7 @@ def test_production_is_the_logistic_function():
     residual = np.linspace(-30, 30, 4 * LANES, dtype=f32).reshape(4, LANES)
     out = np.empty_like(residual)
     kernels.produce(residual, np.full(4, 0.5, f32), np.full(4, 1.2, f32), f32(-1), out)
-    np.testing.assert_allclose(
-        out, np.minimum(1.2 * special.expit(-0.5 - residual.astype(float)), 1), rtol=5e-6
-    )
+    np.testing.assert_allclose(out, np.minimum(1.2 * special.expit(-0.5 - residual.astype(float)), 1), rtol=5e-6)
 
 
 def test_jumps_have_their_rates_and_sizes():

@@ -22,9 +22,7 @@ def test_modal_companion_and_polynomial_forms_share_one_transfer_function(plante
     for z, transfer in zip(POINTS, planted.transfer(POINTS), strict=True):
         left, right = (sum(c * z**k for k, c in enumerate(part[::-1])) for part in (ar, ma))
         np.testing.assert_allclose(np.linalg.solve(left, right), transfer, atol=1e-7)
-        np.testing.assert_allclose(
-            output @ np.linalg.solve(z * np.eye(8) - matrix, beta), transfer, atol=1e-7
-        )
+        np.testing.assert_allclose(output @ np.linalg.solve(z * np.eye(8) - matrix, beta), transfer, atol=1e-7)
     np.testing.assert_allclose(ma[0], np.eye(2), atol=1e-12)
     np.testing.assert_allclose(np.r_[ar[:, 0, 1], ma[:, 0, 1]], 0, atol=1e-12)
     np.testing.assert_allclose(np.sort_complex(np.roots(ma[:, 0, 0])), [-0.9, -0.12 - 0.25j, -0.12 + 0.25j])
@@ -45,9 +43,7 @@ def test_the_likelihood_equals_statsmodels(model, stand_in):
     n = len(noise)
     van_loan = linalg.expm(np.block([[-process.drift, noise], [np.zeros((n, n)), process.drift.T]]))
     transition = van_loan[n:, n:].T
-    reference = KalmanFilter(
-        2, n, design=process.observation, transition=transition, selection=np.eye(n), tolerance=0
-    )
+    reference = KalmanFilter(2, n, design=process.observation, transition=transition, selection=np.eye(n), tolerance=0)
     reference["state_cov"] = transition @ van_loan[:n, n:]
     reference.bind(np.ascontiguousarray(data))
     reference.initialize_stationary()
@@ -85,6 +81,4 @@ def test_unstable_and_non_minimum_phase_processes_are_refused():
     with pytest.raises(InputError, match="not stable"):
         MCARMA.from_modes(Modes([-0.1, 0.5], [], [-0.3]), calm, np.zeros(4), [1, 1])
     with pytest.raises(InputError, match="cannot be recovered"):
-        MCARMA.from_modes(Modes([0.1, 0.5], [], [0.3]), calm, np.zeros(4), [1, 1]).recover_increments(
-            np.ones((9, 2))
-        )
+        MCARMA.from_modes(Modes([0.1, 0.5], [], [0.3]), calm, np.zeros(4), [1, 1]).recover_increments(np.ones((9, 2)))

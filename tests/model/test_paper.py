@@ -18,9 +18,7 @@ def test_later_data_changes_no_fitted_parameter(stand_in, monkeypatch):
     frame[stand_in.months >= "2025-01"] *= 0.5
     panels = stand_in, replace(stand_in, frame=frame)
     for technology in ("wind", "solar"):
-        first, second = (
-            paper.fit_paper(panel.between("2023", "2024"), technology, 1, ()) for panel in panels
-        )
+        first, second = (paper.fit_paper(panel.between("2023", "2024"), technology, 1, ()) for panel in panels)
         assert storage.to_json(first) == storage.to_json(second)
 
 
@@ -30,9 +28,7 @@ def test_the_shipped_model_is_the_fit_to_the_observed_data(model, observed_folde
     assert fitted.estimate.log_likelihood == pytest.approx(model.estimate.log_likelihood, abs=0.05)
     assert vars(fitted.spikes) == pytest.approx(vars(model.spikes))
     assert fitted.driver.shape == pytest.approx(model.driver.shape, rel=0.01)
-    np.testing.assert_allclose(
-        fitted.process.autocovariance(48), model.process.autocovariance(48), 0.02, 0.02
-    )
+    np.testing.assert_allclose(fitted.process.autocovariance(48), model.process.autocovariance(48), 0.02, 0.02)
     prices = [ppalib.price(each.simulate(PPA(model.technology), 1024)).monthly for each in (fitted, model)]
     pd.testing.assert_frame_equal(*prices, rtol=2e-3, atol=0.05)
 
@@ -52,9 +48,7 @@ def test_the_stand_in_is_labelled_and_pinned_to_the_observed_months(stand_in):
         "wind_capture",
         "solar_capture",
     ]
-    pd.testing.assert_frame_equal(
-        monthly_statistics(stand_in)[columns], ppalib.load_monthly("")[columns], rtol=1e-4
-    )
+    pd.testing.assert_frame_equal(monthly_statistics(stand_in)[columns], ppalib.load_monthly("")[columns], rtol=1e-4)
     assert stand_in.simulated and "simulated" in repr(stand_in)
 
 
@@ -79,9 +73,7 @@ def test_a_fit_that_does_not_converge_gives_no_model(stand_in, monkeypatch):
 
 def test_a_saved_model_opens_whole(model, tmp_path):
     model.variant("gaussian").save(tmp_path / "model.json")
-    assert storage.to_json(ppalib.load_model(tmp_path / "model.json")) == storage.to_json(
-        model.variant("gaussian")
-    )
+    assert storage.to_json(ppalib.load_model(tmp_path / "model.json")) == storage.to_json(model.variant("gaussian"))
 
 
 @pytest.mark.parametrize(

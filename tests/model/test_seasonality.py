@@ -24,9 +24,7 @@ def test_a_planted_product_form_is_recovered():
 
 def test_a_day_that_averages_zero_does_not_wreck_the_intraday_shape():
     price = np.where(LOCAL.normalize() == "2023-07-02", 40 * (LOCAL.hour - 11.5) + 0.001, 80.0)
-    assert (
-        np.abs(fit_price_level(Panel(pd.DataFrame({"price_eur_mwh": price}, HOURS))).profile - 1).max() < 0.3
-    )
+    assert np.abs(fit_price_level(Panel(pd.DataFrame({"price_eur_mwh": price}, HOURS))).profile - 1).max() < 0.3
 
 
 def test_the_envelope_finds_a_planted_clear_sky_and_its_night():
@@ -47,9 +45,7 @@ def test_reweighting_minimises_the_papers_objective():
         loss = np.where(error <= 1.345, error**2 / 2, 1.345 * error - 1.345**2 / 2)
         return weights @ loss + 50 * np.mean(np.diff(design @ b) ** 2) + 1e-5 * b[1:] @ b[1:]
 
-    assert huber_fit(design, target, weights) == pytest.approx(
-        optimize.minimize(objective, np.zeros(3)).x, abs=1e-4
-    )
+    assert huber_fit(design, target, weights) == pytest.approx(optimize.minimize(objective, np.zeros(3)).x, abs=1e-4)
 
 
 @pytest.mark.parametrize("technology", ["wind", "solar"])
@@ -60,6 +56,4 @@ def test_the_inverse_map_undoes_the_state_map(stand_in, technology):
     inside = (np.abs(latent) < 4.5) & (curves.scale >= 0.03)
     assert inside.mean() > 0.35
     assert np.mean(latent - curves.level) == pytest.approx(0, abs=1e-6)
-    np.testing.assert_allclose(
-        curves.capacity_factor(latent - curves.level)[inside], panel[technology][inside]
-    )
+    np.testing.assert_allclose(curves.capacity_factor(latent - curves.level)[inside], panel[technology][inside])

@@ -26,9 +26,7 @@ def test_simulated_autocovariances_match_the_lyapunov_solution(model, variant):
         early, late = states[:, : states.shape[1] - lag], states[:, lag:]
         assert_zero_mean(late.transpose(0, 2, 1) @ early / early.shape[1] - exact[lag])
     steps = np.diff(states, axis=1)  # fast modes show in the hourly changes
-    assert_zero_mean(
-        steps.transpose(0, 2, 1) @ steps / steps.shape[1] - (2 * exact[0] - exact[1] - exact[1].T)
-    )
+    assert_zero_mean(steps.transpose(0, 2, 1) @ steps / steps.shape[1] - (2 * exact[0] - exact[1] - exact[1].T))
 
 
 def test_the_gaussian_covariance_term_matches_steins_formula(model):

@@ -9,13 +9,9 @@ def test_two_states_worked_out_by_hand():
     # Windy: 60 % at 40 EUR. Calm: 20 % at 100 EUR. The strike is (24 + 20) / 0.8.
     ones = np.ones(744)
     result = ppalib.price(
-        Scenarios.from_arrays(
-            PPA("wind", 10, end="2025-01"), [40 * ones, 100 * ones], [0.6 * ones, 0.2 * ones]
-        )
+        Scenarios.from_arrays(PPA("wind", 10, end="2025-01"), [40 * ones, 100 * ones], [0.6 * ones, 0.2 * ones])
     )
-    assert (result.fair_strike, result.baseload, result.profile, result.covariance) == pytest.approx(
-        (55, 70, 0, -15)
-    )
+    assert (result.fair_strike, result.baseload, result.profile, result.covariance) == pytest.approx((55, 70, 0, -15))
     assert result.volume == pytest.approx(0.4 * 10 * 744)
 
 
@@ -33,9 +29,7 @@ def test_each_term_follows_its_definition_under_discounting():
         forward, volume = price.mean(axis=0), factor.mean(axis=0)
         gamma = ((price - forward) * (factor - volume)).mean(axis=0)
         assert found["baseload"] == pytest.approx(np.average(forward, weights=weight))
-        assert found["profile"] == pytest.approx(
-            np.average(forward, weights=weight * volume) - found["baseload"]
-        )
+        assert found["profile"] == pytest.approx(np.average(forward, weights=weight * volume) - found["baseload"])
         assert found["covariance"] == pytest.approx(weight @ gamma / (weight @ volume))
         assert (weight * factor * (price - found["fair_strike"])).sum() == pytest.approx(0, abs=1e-6)
 

@@ -68,9 +68,7 @@ def read_capacity(table: Table, options: Options) -> list[Piece]:
         if (numbers < 0).any():
             raise table.error(int(np.argmax(numbers < 0)), "a capacity cannot be negative")
         numbers = np.where(numbers > 0, np.round(numbers * scale, 9), np.nan)
-        pieces.append(
-            Piece(series, table.path, times, numbers, table.lines, np.full(len(times), rounding * scale))
-        )
+        pieces.append(Piece(series, table.path, times, numbers, table.lines, np.full(len(times), rounding * scale)))
     return pieces
 
 
@@ -102,9 +100,7 @@ def capacity_factor(
         )
     elif isinstance(capacity, pd.DataFrame):
         installed = np.interp(output.index, capacity.index, capacity["value"])
-        if (
-            days := max(capacity.index[0] - output.index[0], output.index[-1] - capacity.index[-1]) // DAY
-        ) > 62:
+        if (days := max(capacity.index[0] - output.index[0], output.index[-1] - capacity.index[-1]) // DAY) > 62:
             notes.append(f"{name} runs {days} days beyond its capacity series, whose nearest value is used")
     else:
         installed = np.full(len(output), capacity)
@@ -116,7 +112,5 @@ def capacity_factor(
             f"outside 0 to the installed capacity of {installed[row]:g} MW; check the unit and the capacity"
         )
     if count := ((factor < 0) | (factor > 1)).sum():
-        notes.append(
-            f"{name}: {count} hours slightly below zero or above capacity count as zero or full output"
-        )
+        notes.append(f"{name}: {count} hours slightly below zero or above capacity count as zero or full output")
     return factor.clip(0, 1)

@@ -123,9 +123,7 @@ def _ends_intervals(stamps: Stamps, header: str, step: int, notes: list[str], pa
     return bool(whole_days or stamps.midnight_is_24)
 
 
-def read_times(
-    table: Table, columns: TimeColumns, options: Options, publisher: str, notes: list[str]
-) -> Times:
+def read_times(table: Table, columns: TimeColumns, options: Options, publisher: str, notes: list[str]) -> Times:
     """Place the rows of one series in UTC."""
     text, header = time_text(table, columns), " ".join(table.names[i] for i in columns.parts)
     stamps = parse_stamps(table, text, options.date_order or ("dmy" if publisher == "entsoe" else None))
@@ -152,9 +150,7 @@ def read_times(
         clock = _stated_clock(table, f"{header} {text[0].lower() if publisher == 'entsoe' else ''}")
         if clock is None and publisher != "smard" and options.timezone is None:
             notes.append(f"{table.path} names no time zone, so {Zone.timezone} is assumed; see --timezone")
-        clock = clock or ZoneInfo(
-            Zone.timezone if publisher == "smard" else options.timezone or Zone.timezone
-        )
+        clock = clock or ZoneInfo(Zone.timezone if publisher == "smard" else options.timezone or Zone.timezone)
         rows = np.flatnonzero(naive)[:: -1 if np.sign(np.diff(wall)).sum() < 0 else 1]
         # Meters label the interval that ends as the clocks change by either the old or the new time.
         readings = [(_localise(wall[rows] - lag, clock), lag) for lag in ((0, step) if at_end else (0,))]

@@ -92,20 +92,14 @@ def _hours(table: Table, piece: Piece, times: Times, unit: Unit, options: Option
     if options.minutes:
         length = np.full(len(utc), 60 * options.minutes)
     else:
-        length = (
-            interval_lengths(table.take(rows), utc, times.at_end)
-            if times.length is None
-            else times.length[rows]
-        )
+        length = interval_lengths(table.take(rows), utc, times.at_end) if times.length is None else times.length[rows]
     start = utc - length * times.at_end
     if (off := start % length != 0).any():
         raise table.take(rows).error(int(off.argmax()), "this interval does not fit into an hour of UTC")
     if unit.kind == "energy" and len(values) >= 24:
         steps = np.diff(values[np.argsort(start)])
         if not (steps < 0).any() and np.mean(steps > 0) > 0.3 and np.ptp(steps[steps > 0]) > 1e-6:
-            raise table.error(
-                0, "the values only rise, like a meter's total; give the energy of each interval"
-            )
+            raise table.error(0, "the values only rise, like a meter's total; give the energy of each interval")
     used = np.flatnonzero(~np.isnan(values))
     if (np.diff(np.sort(start[used])) == 0).any():
         repeated = replace(piece, times=start, values=values, lines=lines, rounding=piece.rounding[rows])
@@ -140,9 +134,7 @@ def value_columns(table: Table, when: TimeColumns) -> list[int]:
 
 def file_mark(table: Table, columns: list[int], values: list[int], options: Options) -> str:
     """The decimal mark, as stated or detected."""
-    usual = (
-        ("," if "datum" in " ".join(table.names) else ".") if headers.publisher(table) == "smard" else None
-    )
+    usual = ("," if "datum" in " ".join(table.names) else ".") if headers.publisher(table) == "smard" else None
     return options.decimal or decimal_mark(table, columns, values, usual)
 
 
@@ -173,9 +165,7 @@ def read_hourly(whole: Table, options: Options, notes: list[str], meter: bool = 
                     f"{table.path}: quarter-hour prices before October 2025 may be EXAA's auction, "
                     "not the coupled day-ahead auction; export the hourly prices"
                 )
-            piece = Piece(
-                series, table.path, times.utc, numbers, table.lines, np.full(len(numbers), rounding), named
-            )
+            piece = Piece(series, table.path, times.utc, numbers, table.lines, np.full(len(numbers), rounding), named)
             if times.exists.any():
                 pieces.append(_hours(table, piece, times, unit, options))
     if not pieces:

@@ -40,8 +40,7 @@ def merge(pieces: list[Piece]) -> pd.DataFrame:
     Of values that agree up to rounding, the most precise is kept. Others are refused.
     """
     times, values, lines, rounding = (
-        np.concatenate([getattr(piece, name) for piece in pieces])
-        for name in ("times", "values", "lines", "rounding")
+        np.concatenate([getattr(piece, name) for piece in pieces]) for name in ("times", "values", "lines", "rounding")
     )
     source = np.repeat(np.arange(len(pieces)), [len(piece.times) for piece in pieces])
     known = np.flatnonzero(~np.isnan(values))
@@ -68,9 +67,7 @@ def merge_all(pieces: list[Piece]) -> dict[str, pd.DataFrame]:
     return {name: rows for name, rows in merged.items() if len(rows)}
 
 
-def hourly_frame(
-    pieces: list[Piece], merged: dict[str, pd.DataFrame], order: tuple[str, ...]
-) -> pd.DataFrame:
+def hourly_frame(pieces: list[Piece], merged: dict[str, pd.DataFrame], order: tuple[str, ...]) -> pd.DataFrame:
     """Every hour from the first row to the last."""
     filled = [piece for piece in pieces if len(piece.times)]
     if not merged:

@@ -47,8 +47,7 @@ _ZONE = (
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"
 _RANGE = r"(?:(?:\s[-–]\s|\s?–\s?|\sto\s|\sbis\s)(?P<end>.+))?"
 _PATTERNS = [
-    re.compile(rf"[\s']*{_WEEKDAY}{date}(?:(?:t|_|,?\s+(?:at )?|){_CLOCK})?{_ZONE}{_RANGE}\s*", re.I)
-    for date in _DATES
+    re.compile(rf"[\s']*{_WEEKDAY}{date}(?:(?:t|_|,?\s+(?:at )?|){_CLOCK})?{_ZONE}{_RANGE}\s*", re.I) for date in _DATES
 ]
 _CLOCK_ONLY = re.compile(rf"\s*(?=00?(?::|\s?[ap])){_CLOCK}{_ZONE}{_RANGE}\s*", re.I)
 _COUNTS = re.compile(r"\s*(?:(?P<excel>[345]\d{4}(?:[.,]\d+)?)|1\d{9}(?:\.0+)?|(?P<milli>1\d{12}))\s*")
@@ -151,9 +150,7 @@ def _date_order(table: "Table", cells: Array, fields: dict[str, Array], marks: s
     if runs[0] != runs[1]:
         return "dmy" if runs[0] else "mdy"
     row = int(np.argmax(dmy != mdy))
-    raise table.error(
-        row, f"{cells[row]!r} is ambiguous; pass --date-order dmy or mdy, or write dates like 2025-01-31"
-    )
+    raise table.error(row, f"{cells[row]!r} is ambiguous; pass --date-order dmy or mdy, or write dates like 2025-01-31")
 
 
 def _counts(table: "Table", cells: Array, kind: re.Match[str]) -> Stamps:

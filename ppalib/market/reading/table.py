@@ -72,8 +72,7 @@ def _first_row(rows: Rows) -> tuple[int, int] | None:
     found = [
         (number, column)
         for number, row in enumerate(rows[:_HEAD])
-        if len(row) > 1
-        and (column := next((i for i, cell in enumerate(row[:40]) if is_stamp(cell, i == 0)), -1)) >= 0
+        if len(row) > 1 and (column := next((i for i, cell in enumerate(row[:40]) if is_stamp(cell, i == 0)), -1)) >= 0
     ]
     if not found:
         return None
@@ -129,9 +128,7 @@ def _table(path: str, rows: Rows, lines: Array, separator: str, cut: bool = Fals
         row = body[number]
         if any(map(str.strip, row[width:])) and not row[0].startswith("#"):
             advice = "; decimal commas need semicolons between the fields" if separator == "," else ""
-            raise InputError(
-                f"{path}, line {lines[number]}: expected {width} fields but found {len(row)}{advice}"
-            )
+            raise InputError(f"{path}, line {lines[number]}: expected {width} fields but found {len(row)}{advice}")
         body[number] = (row + [""] * width)[:width]
     cells = np.fromiter(chain.from_iterable(body), object, len(body) * width).reshape(-1, width)
     times = cells[:, start[1]]
@@ -166,9 +163,7 @@ def _csv(path: str, data: bytes, options: Options) -> Table | None:
     if text.count("\n") > MOST_ROWS:
         raise InputError(f"{path} has more than the limit of {MOST_ROWS:,} lines; split it by year")
     if (stated := re.search(r"# ppalib data version ([^\s;,\"]+)", text[:500])) and stated[1] != str(VERSION):
-        raise InputError(
-            f"{path} is in ppalib data version {stated[1]}, but this ppalib reads version {VERSION}"
-        )
+        raise InputError(f"{path} is in ppalib data version {stated[1]}, but this ppalib reads version {VERSION}")
     for separator in options.separator.replace("tab", "\t") if options.separator else "\t;,|":
         if _first_row(_split(path, text[:100_000], separator, _HEAD)[0]):
             return _table(path, *_split(path, text, separator), separator, cut=not text.endswith("\n"))
@@ -215,9 +210,7 @@ def _workbook(path: str, data: bytes, options: Options) -> list[Table]:
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails in many ways
-        raise InputError(
-            f"{path} is not a sound .xlsx workbook ({error}); unpack it or save it as CSV"
-        ) from None
+        raise InputError(f"{path} is not a sound .xlsx workbook ({error}); unpack it or save it as CSV") from None
     tables = (
         _table(f"{path}, sheet {name!r}" if len(sheets) > 1 else path, rows, np.arange(len(rows)) + 1, "")
         for name, rows in sheets.items()
