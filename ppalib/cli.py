@@ -15,10 +15,11 @@ from ppalib.commands.download import download
 from ppalib.commands.fit import fit
 from ppalib.commands.options import note
 from ppalib.commands.read import read
+from ppalib.commands.report import report
 from ppalib.errors import DataWarning, InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (price, hedge, fit, capture, read, download, book):
+for command in (price, hedge, report, fit, capture, read, download, book):
     app.command()(command)
 
 

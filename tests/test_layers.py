@@ -9,7 +9,7 @@ ROOT = Path(ppalib.__file__).parent
 LAYERS = [
     "errors", "arrays", "progress", "cache", "memory", "market", "download", "empirics",
     "contract", "pricing", "hedging", "model", "shipped", "data", "workflow",
-    "diagnostics", "replication", "figures", "publish", "commands", "cli",
+    "diagnostics", "replication", "figures", "report", "publish", "commands", "cli",
 ]  # fmt: skip
 EXCEPTIONS = {("hedging/strategies.py", "figures")}  # Hedge.plot()
 
