@@ -1,6 +1,5 @@
 """Turn a folder of data files into a panel."""
 
-import os
 import warnings
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -39,9 +38,7 @@ def _state(folder: Path) -> _State:
 
 
 @lru_cache(maxsize=4)
-def _contents(
-    folder: Path, state: _State, timezone: str | None
-) -> tuple[settings.Settings, list[Piece], list[Piece], list[str]]:
+def _contents(folder: Path, state: _State) -> tuple[settings.Settings, list[Piece], list[Piece], list[str]]:
     """The settings, the hourly series, the capacities, and what to warn of."""
     stated = settings.read_settings(folder)
     names = [name for name, *_ in state if name != settings.NAME]
@@ -57,7 +54,7 @@ def _contents(
     for name in names:
         if (options := matched.get(name, Options())) is None:
             continue
-        options = replace(options, timezone=options.timezone or timezone or stated.timezone)
+        options = replace(options, timezone=options.timezone or stated.timezone)
         try:
             for table in read_tables(folder / name, options):
                 try:
@@ -82,11 +79,6 @@ def _advice(message: str, name: str) -> str:
     return message + (where if " --" in message else "")
 
 
-def _zone(stated: settings.Settings, timezone: str | None, holidays: str | None) -> Zone:
-    holidays = stated.holidays if holidays is None else holidays
-    return Zone(timezone or stated.timezone or Zone.timezone, Zone.holidays if holidays is None else holidays)
-
-
 def _breaks(rows: pd.DataFrame) -> pd.Series:
     """The file and line of the last value before each gap, by its hour."""
     last = rows[np.diff(rows.index, append=np.inf) > 3600]
@@ -95,16 +87,16 @@ def _breaks(rows: pd.DataFrame) -> pd.Series:
 
 
 @lru_cache(maxsize=4)
-def _panel(folder: Path, state: _State, timezone: str | None, holidays: str | None) -> tuple[Panel, list[str]]:
-    Zone(timezone or "UTC", holidays or "")
-    stated, hourly, capacities, notes = _contents(folder, state, timezone)
+def _panel(folder: Path, state: _State) -> tuple[Panel, list[str]]:
+    stated, hourly, capacities, notes = _contents(folder, state)
     if not hourly:
         raise InputError("; ".join([f"{folder} has no CSV or Excel file of hourly data", *notes[:3]]))
-    zone, notes = _zone(stated, timezone, holidays), list(notes)
+    holidays = Zone.holidays if stated.holidays is None else stated.holidays
+    zone, notes = Zone(stated.timezone or Zone.timezone, holidays), list(notes)
     named = {piece.zone: piece.path for piece in hourly if piece.zone and piece.zone != "DE-AT-LU"}
     if len(named) > 1:
         notes.append("the files are for different zones: " + ", ".join(f"{z} in {p}" for z, p in named.items()))
-    if holidays is None and stated.holidays is None and (foreign := sorted(named.keys() - headers.GERMANY)):
+    if stated.holidays is None and (foreign := sorted(named.keys() - headers.GERMANY)):
         notes.append(
             f"{named[foreign[0]]} is for {foreign[0]}, but German holidays and the clock of {zone.timezone} "
             f"apply; set timezone and holidays in {settings.NAME}"
@@ -125,20 +117,17 @@ def has_data(folder: Path) -> bool:
         return False
     state = _state(folder)
     try:
-        return bool(_contents(folder.resolve(), state, os.environ.get("PPALIB_TIMEZONE") or None)[1])
+        return bool(_contents(folder.resolve(), state)[1])
     except InputError:
         return any(name != settings.NAME for name, *_ in state)
 
 
-def read_folder(folder: Path, timezone: str | None = None, holidays: str | None = None) -> Panel:
+def read_folder(folder: Path) -> Panel:
     """Merge the folder's files by time, and divide generation by installed capacity.
 
-    `timezone` and `holidays` default to ``PPALIB_TIMEZONE`` and ``PPALIB_HOLIDAYS``, then to the folder's
-    ``settings.toml``, then to Germany's. Unchanged files are read once in a process.
+    The clock and holidays are those of its ``settings.toml``, else Germany's. Unchanged files are read once.
     """
-    timezone = timezone or os.environ.get("PPALIB_TIMEZONE") or None
-    holidays = os.environ.get("PPALIB_HOLIDAYS") if holidays is None else holidays
-    panel, notes = _panel(folder.resolve(), _state(folder), timezone, holidays)
+    panel, notes = _panel(folder.resolve(), _state(folder))
     for note in dict.fromkeys(notes):
         warnings.warn(note, DataWarning, stacklevel=1)  # one place, so that each shows once
     return replace(panel, frame=panel.frame.copy())

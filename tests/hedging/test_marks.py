@@ -67,7 +67,7 @@ def test_groups_find_a_planted_position_that_depends_on_the_state(hedged):
     scenarios, schedule, test = hedged.scenarios, hedged.scenarios.schedule, hedged.split.test
     state = np.random.default_rng(0).normal(size=(scenarios.paths, len(schedule.times), 1))
     payoff = np.sign(state[:, -1, 0]) * leg_gains(schedule, scenarios.marks, scenarios.base)[:, -1]
-    planted = replace(hedged, scenarios=replace(scenarios, state=state), payoff=payoff)
+    planted = replace(hedged, members=[replace(scenarios, state=state)], payoff=payoff)
     # Two groups see the sign, and the pull towards the pooled position of zero leaves a quarter of it.
     assert local_residual(planted, 2)[test].std() / payoff.std() == pytest.approx(0.25, abs=0.06)
     assert local_residual(planted, 1)[test].std() / payoff.std() == pytest.approx(1, abs=0.06)

@@ -34,7 +34,7 @@ def test_test_paths_change_no_weight(scenarios, hedged):
     changed = {
         name: value.copy()
         for name, value in vars(scenarios).items()
-        if len(np.shape(value)) > 1 and len(value) == 10_000
+        if isinstance(value, np.ndarray) and len(value) == 10_000
     }
     for values in changed.values():
         values[hedged.split.test] *= 1.3

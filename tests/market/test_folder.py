@@ -17,10 +17,7 @@ STATED = "version = 1\n[capacity]\nsolar_mw = 100\n"
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    for name in ("PPALIB_TIMEZONE", "PPALIB_HOLIDAYS"):
-        monkeypatch.delenv(name, raising=False)
-
+def folder(tmp_path):
     def write(hourly=HOURLY, settings=STATED, **others):
         files = {"hourly.csv": hourly, "settings.toml": settings}
         for name, text in (files | {f"{name}.csv": text for name, text in others.items()}).items():
@@ -73,16 +70,13 @@ def test_a_long_gap_is_refused_with_its_file_and_line(folder):
         read_folder(folder()).filled("solar")
 
 
-def test_settings_and_their_overrides(folder, monkeypatch):
+def test_settings(folder):
     settings = 'version = 1\ntimezone = "Europe/Lisbon"\nholidays = "PT"\n[files."h*.csv"]\nunit = "kW"\n'
     settings += 'columns = { load_mw = "x" }\n[files."old.csv"]\nignore = true\n'
     path = folder("time,x\n2025-07-01 01:00,500\n", settings, old="time,price\n2025-02-30 00:00,1\n")
     panel = read_folder(path)
     assert panel.zone == Zone("Europe/Lisbon", "PT")
     assert panel["load_mw"].to_dict() == {pd.Timestamp("2025-07-01 00:00Z"): 0.5}
-    monkeypatch.setenv("PPALIB_TIMEZONE", "Europe/Madrid")
-    monkeypatch.setenv("PPALIB_HOLIDAYS", "ES")
-    assert read_folder(path).zone == Zone("Europe/Madrid", "ES")
 
 
 @pytest.mark.parametrize(
