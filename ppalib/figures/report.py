@@ -30,7 +30,7 @@ def waterfall(steps: pd.Series, technology: str) -> Figure:
         text = format(round(value, 2) + 0.0, "+.2f" if 0 < place < places[-1] else ".2f").replace("-", "−")
         ax.annotate(text, (place, max(bottom, bottom + value)), (0, 3), textcoords="offset points", ha="center")
     ax.axhline(0, color=GREY, lw=0.7)
-    ax.set_xticks(places, [textwrap.fill(name, 13) for name in steps.index])
+    ax.set_xticks(places, [textwrap.fill(name, 11) for name in steps.index])
     ax.set(ylabel="EUR/MWh", ylim=(1.1 * min(levels.min(), 0), 1.13 * max(levels.max(), 1)))
     ax.grid(axis="x", visible=False)
     return figure

@@ -142,8 +142,8 @@ def _flows(results: Results) -> Iterator[Block]:
     shown = flows.cash_flows(members, strikes, yearly=True) if len(monthly) > MOST_MONTHS else monthly
     yield Text("Cash flows", "heading")
     yield Text(
-        "Money received is positive. The first four columns are means over the paths, so at a fair strike the net "
-        "has a present value of zero only up to sampling error."
+        "Money received is positive, and a portfolio's volume adds purchases and sales. The first four columns are "
+        "means over the paths, so at a fair strike the net has a present value of zero only up to sampling error."
         + ("" if shown is monthly else " The single months are in cash-flows.csv.")
     )
     alt = "The mean net cash flow of each period, with its range from P90 to P10, as in the table below."
@@ -159,7 +159,7 @@ def _futures(results: Results) -> Iterator[Block]:
     yield Text(
         f"The hedge starts on {day.day} {day:%B %Y}, the day before delivery, with these monthly baseload futures. "
         "They hedge the contract and the overlay below together, so they are not the ones to trade without it. "
-        "Prices are the model's expectations."
+        "The last month traded stands in for any later ones. Prices are the model's expectations."
     )
     yield Table("futures-inception", first, 1, {"Energy (MWh)": 0, "Price (EUR/MWh)": 2})
     shown, more = rolls, ""
@@ -176,9 +176,9 @@ def _futures(results: Results) -> Iterator[Block]:
     yield Table("futures-rolls", shown, 1, detail=rolls)
     if (trades.futures.mean().abs() > sum(each.capacity_mw for each in results.setup.contracts)).any():
         yield Text(
-            "Some positions exceed the contracted capacity. Only the nearest six months trade, so they stand in for "
-            "all later ones, and neighbouring months partly offset each other. This relies on near and far prices "
-            "moving together as the model says, and the market may not be deep enough for it.",
+            "Some positions exceed the contracted capacity, because a near month stands in for all later ones. This "
+            "relies on near and far prices moving together as the model says, and the market may not be deep enough "
+            "for it. Quarterly and yearly futures, which this hedge does not use, would spread the position.",
             "notice",
         )
 

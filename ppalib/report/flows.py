@@ -37,7 +37,7 @@ def _amounts(scenarios: Scenarios, strike: float) -> dict[str, Array]:
 
 def ranges(members: Sequence[Scenarios], strikes: Sequence[float]) -> pd.DataFrame:
     """P90, P50, P10 and mean of each contract's totals over its term, and of a portfolio's net cash flow."""
-    rows = {}
+    rows: dict[str, Array] = {}
     for number, (member, strike) in enumerate(zip(members, strikes, strict=True), 1):
         prefix = f"Contract {number}: " if len(members) > 1 else ""
         rows |= {prefix + name: values for name, values in _amounts(member, strike).items()}

@@ -17,7 +17,7 @@
 #let grid-of(item) = {
   set text(9pt, number-width: "tabular")
   let count = item.header.len()
-  let columns = if count > 8 { (auto, 1fr) + (auto,) * (count - 2) } else { (auto,) + (1fr,) * (count - 1) }
+  let columns = if "Underlying" in item.header { (auto,) * 3 + (1.3fr, 1fr) + (auto,) * (count - 6) + (1.3fr,) } else { (auto,) + (1fr,) * (count - 1) }
   block(breakable: item.rows.len() > 15, table(
     columns: columns,
     align: (x, y) => (if item.sides.at(x) == "right" { right } else { left }) + (if y == 0 { bottom } else { top }),
