@@ -58,11 +58,13 @@ def simulate(site, name="meter.csv", capacity=10):
     return ppalib.simulate(contract, 3000, data=site / "data", model=ppalib.load_model("wind", ""))
 
 
-def test_claims_stay_on_the_index_so_basis_risk_shows(site):
+def test_claims_stay_on_the_index_so_basis_risk_shows(site, stand_in):
     own, national = simulate(site), simulate(site, None)
     np.testing.assert_array_equal(own.flow("wind").volume, national.volume)
-    index = pd.Series(ppalib.load_model("wind").sample("2025-01", "2025-03", 256)["capacity_factor"].ravel())
-    assert own.volume.mean() / national.volume.mean() == pytest.approx(windy_plant(index).mean() / index.mean(), 0.04)
+    index = stand_in.between("2023", "2024")["wind"]
+    winter = index.index.month <= 3
+    seen = windy_plant(index)[winter].mean() / index[winter].mean()
+    assert own.volume.mean() / national.volume.mean() == pytest.approx(seen, rel=0.04)
     left = [
         ppalib.hedge(each, "swaps").to_frame().loc["semi_static", "std"] / each.volume.mean()
         for each in (own, national)
