@@ -52,6 +52,12 @@ def _labels(results: Results, alone: str) -> list[str]:
     return [f"Contract {place + 1}" for place in range(count)] if count > 1 else [alone]
 
 
+def _finer(results: Results) -> int:
+    """The further decimals that a plant under 10 MW needs."""
+    capacity = sum(contract.capacity_mw for contract in results.setup.contracts)
+    return sum(capacity < limit for limit in (10, 1, 0.1))
+
+
 def _technology(results: Results) -> str:
     names = {contract.technology for contract in results.setup.contracts}
     return names.pop() if len(names) == 1 else "hybrid"
@@ -87,7 +93,7 @@ def _summary(results: Results) -> Iterator[Block]:
     rows["Standard deviation, after futures (kEUR)"] = risk["multi_month"]
     rows["Standard deviation, after futures and overlay (kEUR)"] = risk["semi_static"]
     cents = {name: 2 for name in rows if name.endswith("(EUR/MWh)")}
-    yield Table("summary", pd.DataFrame({"Result": rows}).rename_axis("Summary"), 0, cents)
+    yield Table("summary", pd.DataFrame({"Result": rows}).rename_axis("Summary"), _finer(results), cents)
     yield Text(NOT_A_BID, "notice")
     yield Text("Terms", "heading")
     always = ("technology", "capacity_mw", "start", "end", "discount_rate", "side", "shape", "negative_prices")
@@ -137,18 +143,19 @@ def _flows(results: Results) -> Iterator[Block]:
     )
     if any(member.contract.side == "seller" for member in members):
         yield Text("The plant is taken to sell all its output at the spot price, with the same fees and guarantees.")
-    yield Table("ranges", flows.ranges(members, strikes))
+    yield Table("ranges", flows.ranges(members, strikes), _finer(results))
     monthly = flows.cash_flows(members, strikes)
     shown = flows.cash_flows(members, strikes, yearly=True) if len(monthly) > MOST_MONTHS else monthly
     yield Text("Cash flows", "heading")
     yield Text(
-        "Money received is positive, and a portfolio's volume adds purchases and sales. The first four columns are "
-        "means over the paths, so at a fair strike the net has a present value of zero only up to sampling error."
+        "Money received is positive. The first four columns are means over the paths, so at a fair strike the net "
+        "has a present value of zero only up to sampling error."
+        + (" The volume adds purchases and sales." if len(members) > 1 else "")
         + ("" if shown is monthly else " The single months are in cash-flows.csv.")
     )
     alt = "The mean net cash flow of each period, with its range from P90 to P10, as in the table below."
     yield _picture(plots.cash_flows(shown, _technology(results)), alt)
-    yield Table("cash-flows", shown, detail=monthly)
+    yield Table("cash-flows", shown, _finer(results), detail=monthly)
 
 
 def _futures(results: Results) -> Iterator[Block]:
@@ -156,12 +163,16 @@ def _futures(results: Results) -> Iterator[Block]:
     schedule, first, rolls = scenarios.schedule, trades.inception(), trades.rolls()
     day = schedule.months[0].start_time - pd.Timedelta(days=1)
     yield Text("Futures to trade", "heading")
+    if not trades.futures.to_numpy().any():
+        yield Text("None: futures remove no risk from this contract.")
+        return
     yield Text(
         f"The hedge starts on {day.day} {day:%B %Y}, the day before delivery, with these monthly baseload futures. "
         "They hedge the contract and the overlay below together, so they are not the ones to trade without it. "
         "The last month traded stands in for any later ones. Prices are the model's expectations."
     )
-    yield Table("futures-inception", first, 1, {"Energy (MWh)": 0, "Price (EUR/MWh)": 2})
+    digits = {"Energy (MWh)": _finer(results), "Price (EUR/MWh)": 2}
+    yield Table("futures-inception", first, 1 + _finer(results), digits)
     shown, more = rolls, ""
     if len(rolls) > MOST_MONTHS:
         shown = rolls.groupby(rolls.index.asfreq("Y").rename("Year")).mean()
@@ -173,7 +184,7 @@ def _futures(results: Results) -> Iterator[Block]:
         "Negative means sold. The front position depends on prices and weather at that time, so its range over the "
         f"test paths is given.{more}"
     )
-    yield Table("futures-rolls", shown, 1, detail=rolls)
+    yield Table("futures-rolls", shown, 1 + _finer(results), detail=rolls)
     if (trades.futures.mean().abs() > sum(each.capacity_mw for each in results.setup.contracts)).any():
         yield Text(
             "Some positions exceed the contracted capacity, because a near month stands in for all later ones. This "
@@ -201,7 +212,7 @@ def _overlay(results: Results) -> Iterator[Block]:
         " ".join(text for unit, text in _GLOSSARY.items() if unit in units)
         + " A call pays above its strike and a put below; a swap's buyer receives the difference, of either sign."
     )
-    yield Table("term-sheet", sheet)
+    yield Table("term-sheet", sheet, 0, {"Size": _finer(results)})
 
 
 def _risk(results: Results) -> Iterator[Block]:
@@ -214,7 +225,14 @@ def _risk(results: Results) -> Iterator[Block]:
     )
     alt = "The distribution of profit and loss unhedged, with futures, and with the overlay too, as in the table below."
     yield _picture(plots.before_and_after(trades.pnl, _technology(results)), alt)
-    yield Table("risk", trades.risk(), 1)
+    yield Table("risk", trades.risk(), 1 + _finer(results), {"Std removed (%)": 1, "CVaR removed (%)": 1})
+    spread = trades.pnl.std()
+    if spread["semi_static"] > spread.min() + 0.01 * spread["unhedged"]:
+        yield Text(
+            "A simpler alternative leaves less risk than the hedge set out above. The usual cause is too few paths "
+            "to fit so many positions; run the report again with more.",
+            "notice",
+        )
     if results.on_index:
         yield Text("Basis risk", "heading")
         yield Text(
@@ -242,7 +260,8 @@ def _mix(results: Results) -> Iterator[Block]:
     yield Text("The mix of wind and solar", "heading")
     yield Text(
         "The hybrid alone at other solar shares, in steps of 1 %, each at its own fair strike. Risk is per expected "
-        "MWh. All figures here are from the training paths, so they differ a little from those above."
+        "MWh, which favours the technology whose output is worth less. All figures here are from the training "
+        "paths, so they differ a little from those above."
     )
     percent = {"Solar capacity (%)": 0, "Solar energy (%)": 0}
     yield Table("mix", pd.concat(shown).rename_axis("Mix"), 2, percent, pd.concat(whole).rename_axis("Contract"))
@@ -257,7 +276,8 @@ def _assumptions(results: Results, notes: Sequence[tuple[str, str]]) -> Iterator
     )
     trading = (
         f"Futures trade {hedge.scenarios.schedule.rebalance}, and claims come from the catalogue of {results.claims}. "
-        "All trade at the model's prices, in any size and at no cost."
+        "All trade at the model's prices, in any size and at no cost. The first trades are made at the prices shown: "
+        "the risk that those prices move before then is not modelled."
     )
     rows = [("Model and data", model), *(("Market", line) for line in market), ("Paths", paths)]
     rows += [("Seed", str(results.seed)), ("Hedge", trading)]

@@ -42,7 +42,8 @@ def ranges(members: Sequence[Scenarios], strikes: Sequence[float]) -> pd.DataFra
         prefix = f"Contract {number}: " if len(members) > 1 else ""
         rows |= {prefix + name: values for name, values in _amounts(member, strike).items()}
     if len(members) > 1:
-        rows["Portfolio: Net cash flow (kEUR)"] = sum(m.payoff(k) for m, k in zip(members, strikes, strict=True)) / 1e3
+        payoffs = [member.payoff(strike) for member, strike in zip(members, strikes, strict=True)]
+        rows["Portfolio: Net cash flow (kEUR)"] = np.sum(payoffs, axis=0) / 1e3
     growth = 1 / mean_discount(members[0].schedule)
     totals = np.column_stack([values @ growth for values in rows.values()])
     return pd.DataFrame(_spread(totals), pd.Index(list(rows), name="Over the term"))

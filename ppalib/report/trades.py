@@ -49,8 +49,9 @@ class Trades:
             position = path.positions.loc[enough.idxmax()].to_numpy()
         if (held := position != 0).any():
             payoff = payoff + hedge.split.centre(catalogue_payoffs(hedge.claims[held], hedge.members)) @ position[held]
-        pnl = hedge.pnl.assign(semi_static=hedge.futures.residual(payoff)[hedge.split.test])
-        return cls(hedge, position, _futures(hedge, payoff), pnl)
+        sizes = -hedge.futures.coefficients(payoff)
+        pnl = hedge.pnl.assign(semi_static=(payoff + hedge.futures.stack.gains @ sizes)[hedge.split.test])
+        return cls(hedge, position, _futures(hedge, sizes), pnl)
 
     def inception(self) -> pd.DataFrame:
         """The first trades in monthly baseload futures, and their prices in the model."""
@@ -107,13 +108,12 @@ def mean_discount(schedule: Schedule) -> Array:
     return schedule.by_month(1.0) / _hours(schedule)
 
 
-def _futures(hedge: Hedge, payoff: Array) -> pd.DataFrame:
-    """Add up the strategies of `futures_stack` on the first leg after each roll."""
+def _futures(hedge: Hedge, sizes: Array) -> pd.DataFrame:
+    """Add up `sizes` of the strategies of `futures_stack` on the first leg after each roll."""
     scenarios, split, labels = hedge.scenarios, hedge.split, hedge.futures.stack.labels
     schedule, ones = scenarios.schedule, np.ones((len(split.test), 1))
     held = {(month, month): np.zeros(len(ones)) for month in range(len(schedule.months))}
-    sizes = labels.assign(size=-hedge.futures.coefficients(payoff))
-    for (stage, month), rows in sizes.groupby(["stage", "month"]):
+    for (stage, month), rows in labels.assign(size=sizes).groupby(["stage", "month"]):
         terms = ones
         if rows["term"].any() and scenarios.state is not None:
             time = schedule.leg_time[(schedule.leg_stage == stage) & (schedule.leg_month == month)][0]

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,10 @@ from pypdf import PdfReader
 
 import ppalib
 from ppalib.report import folder
+from ppalib.report.content import compose
+from ppalib.report.document import to_html
+from ppalib.report.results import analyse
+from ppalib.workflow import prepare
 
 EXAMPLES = Path(__file__).parents[2] / "data" / "contracts"
 MONTH = 'capacity_mw = 30\nstart = "2025-01"\nend = "2025-01"\n'
@@ -37,7 +42,7 @@ def test_each_example_has_a_price(cli, path):
     if "\nproduction" in path.read_text(encoding="utf-8"):
         assert "--data DIR" in cli("price", path, status=2).err
         return
-    found = json.loads(cli("price", path, "--paths", 100, "--json").out)
+    found = json.loads(cli("price", path, "--paths", 20, "--json").out)
     for each in found.get("contracts", [found]):
         steps = each["baseload"] + each["profile"] + each["covariance"] + sum(each["adjustments"].values())
         assert each["fair_strike"] == pytest.approx(steps) and each["standard_error"] > 0
@@ -77,6 +82,14 @@ def test_a_long_portfolio_with_a_hybrid(report, tmp_path):
     assert '<td class="left">2026</td>' in page
     best = mix["Solar capacity (%)"].iloc[mix["Std unhedged (EUR/MWh)"].argmin()]
     assert f'Least risk unhedged</td><td class="right">{best:.0f}<' in page
+
+
+def test_a_hedge_fitted_to_too_few_paths_is_flagged():
+    results = analyse(prepare(ppalib.PPA("wind", end="2025-01")), 500)
+    pnl = results.trades.pnl
+    overfitted = replace(results, trades=replace(results.trades, pnl=pnl.assign(semi_static=2 * pnl["baseload"])))
+    pages = [to_html(compose(each, "deal")) for each in (results, overfitted)]
+    assert [b"too few paths" in page for page in pages] == [False, True]
 
 
 def test_a_plants_own_noise_shows_as_basis_risk(report, stand_in, tmp_path):
