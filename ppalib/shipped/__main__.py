@@ -7,8 +7,10 @@ import pandas as pd
 import typer
 
 from ppalib.data import load_panel
+from ppalib.diagnostics.causes import in_sample
 from ppalib.diagnostics.discount import data_discount
 from ppalib.diagnostics.orders import compare_orders
+from ppalib.diagnostics.walk_forward import KEYS, walk_forward
 from ppalib.empirics.capture import monthly_statistics
 from ppalib.market.panel import TECHNOLOGIES
 from ppalib.model.market import fit_market
@@ -22,7 +24,7 @@ def _write(frame: pd.DataFrame, path: Path) -> None:
 
 
 def rebuild(data: Path, out: Path = FOLDER) -> None:
-    """Fit the shipped models to the German data in DATA, compare their orders, and summarise its months."""
+    """Fit the shipped models to the German data in DATA, test and validate them, and summarise its months."""
     panel = load_panel(data)
     window, orders, discounts = panel.between(*WINDOW), {}, {}
     for technology in TECHNOLOGIES:
@@ -32,7 +34,12 @@ def rebuild(data: Path, out: Path = FOLDER) -> None:
             compare_orders(model, window),
             data_discount(model, window),
         )
-    replace(fit_market(window), source=CREDIT).save(out / "market.json")
+    market = fit_market(window)
+    replace(market, source=CREDIT).save(out / "market.json")
+    _write(in_sample(market, window), out / "in-sample.csv")
+    validation = walk_forward(panel)
+    for name in KEYS:
+        _write(getattr(validation, name), out / f"validation-{name}.csv")
     _write(monthly_statistics(panel), out / "monthly.csv")
     _write(pd.concat(orders, names=["technology"]), out / "orders.csv")
     _write(pd.DataFrame(discounts).rename_axis("part"), out / "discounts.csv")
