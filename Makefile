@@ -8,7 +8,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 endif
 
-.PHONY: book test references lint
+.PHONY: book test references lint bench
 
 book: .venv/installed
 	$(BIN)/ppalib book
@@ -19,6 +19,9 @@ test: .venv/installed
 # make references CHAPTERS="pricing market" refreshes only those.
 references: .venv/installed
 	$(BIN)/python -m ppalib.publish references $(CHAPTERS)
+
+bench: .venv/installed
+	$(BIN)/python -m benchmarks
 
 lint: .venv/installed
 	$(BIN)/python -m ruff check .

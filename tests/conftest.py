@@ -15,6 +15,7 @@ from ppalib.cli import main
 # Kept under another name, because pytest-xdist's workers import this file again with PPALIB_DATA emptied.
 os.environ.setdefault("PPALIB_OBSERVED", os.environ.get("PPALIB_DATA", ""))
 os.environ["PPALIB_DATA"] = ""
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests themselves run in parallel
 
 
 def folder_or_skip(variable, advice):

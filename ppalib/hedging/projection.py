@@ -55,7 +55,9 @@ class FuturesProjection:
 
     def residual(self, payoffs: Array) -> Array:
         """What the futures leave of `payoffs` on every path, once their price is paid."""
-        return self.split.centre(payoffs) - self.stack.gains @ self.coefficients(payoffs)
+        left = self.stack.gains @ self.coefficients(payoffs)
+        left += payoffs[self.split.train].mean(axis=0)
+        return np.subtract(payoffs, left, out=left)  # in place: for a catalogue this is the largest array
 
 
 def static_weights(residual: Array, claims: Array, split: Split) -> Array:

@@ -5,6 +5,7 @@ Hours are stamped in UTC at their start. Months, peak hours and day types follow
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import holidays
@@ -34,6 +35,11 @@ def month_range(start: object, end: object) -> pd.PeriodIndex:
     return pd.period_range(first, last, freq="M", name="month")
 
 
+@lru_cache(maxsize=128)
+def _holidays(country: str, *years: int) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(sorted(holidays.country_holidays(country, years=years) if country else ()))
+
+
 @dataclass(frozen=True)
 class Zone:
     """The clock and the public holidays of a bidding zone.
@@ -55,13 +61,9 @@ class Zone:
         except (ZoneInfoNotFoundError, ValueError, TypeError, OSError):
             raise InputError(f"timezone must be a name like Europe/Berlin, not {self.timezone!r}") from None
         try:
-            self._holidays([2024])
+            _holidays(self.holidays, 2024)
         except (NotImplementedError, AttributeError, TypeError):
             raise InputError(f"holidays must be a country code like DE, not {self.holidays!r}") from None
-
-    def _holidays(self, years: list[int]) -> pd.DatetimeIndex:
-        days = holidays.country_holidays(self.holidays, years=years) if self.holidays else ()
-        return pd.DatetimeIndex(sorted(days))
 
     def midnights(self, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
         """The UTC times at which the given local days begin."""
@@ -85,7 +87,7 @@ class Zone:
     def is_holiday(self, hours: pd.DatetimeIndex) -> Array:
         """Whether each hour falls on a nationwide holiday."""
         local = self.local(hours)
-        return np.asarray(local.normalize().isin(self._holidays(local.year.unique().tolist())))
+        return np.asarray(local.normalize().isin(_holidays(self.holidays, *local.year.unique().tolist())))
 
     def is_peak(self, hours: pd.DatetimeIndex) -> Array:
         """Whether each hour is in the peak block: 08:00 to 20:00, Monday to Friday, holidays included."""

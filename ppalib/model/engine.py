@@ -109,12 +109,13 @@ class PaperEngine:
             self.loadings[leg] = np.r_[modal, spikes.decay * reach[0]]
 
     def start(self, random: Array) -> _Block:
-        lanes = np.repeat(self.first[:, None], LANES, axis=1).astype(f32)
+        lanes = kernels.empty(len(self.first), LANES)
+        lanes[:] = self.first[:, None]
         return _Block(random, lanes[:-1], lanes[-1], np.zeros((2, LANES), f32))
 
     def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
         span = slice(begin + self.lead, end + self.lead)
-        weather, residual, factor, price = np.empty((4, end - begin, LANES), f32)
+        weather, residual, factor, price = kernels.empty(4, end - begin, LANES)
         streams = state.random
         kernels.advance_pair(streams[0], state.modes.ravel(), self.system, self.law, weather, residual)
         kernels.produce(weather, self.latent[span], self.scale[span], self.sign, factor)

@@ -6,6 +6,8 @@ operations occur, in a fixed order, so every processor gives the same bits. They
 numba's cache does not notice a change to a function in another.
 """
 
+import math
+
 import numpy as np
 from numba import njit
 
@@ -21,12 +23,20 @@ compiled = njit(cache=True, nogil=True, error_model="numpy")
 inlined = njit(inline="always", error_model="numpy")
 
 
+def empty(*shape: int) -> Array:
+    """An uninitialised single-precision array that starts on a cache line, which vector loads are faster from."""
+    raw = np.empty(math.prod(shape) + 15, f32)
+    return raw[-raw.ctypes.data % 64 // 4 :][: math.prod(shape)].reshape(shape)
+
+
 def seed_block(seed: int, block: int) -> Array:
     """The random streams of one block, each a xoshiro128++ generator (Blackman and Vigna) for every path.
 
     Every part of a model draws from a stream of its own, so paths do not depend on where a run pauses.
     """
-    return np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(STREAMS * 4 * LANES).reshape(STREAMS, -1)
+    streams = empty(STREAMS, 4 * LANES).view(u32)
+    streams.ravel()[:] = np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(streams.size)
+    return streams
 
 
 @inlined
@@ -135,9 +145,11 @@ def advance_pair(random: Array, state: Array, system: Array, law: Array, first: 
                 system[j, 4],
                 system[j, 5],
             )
+            if c0 != 0 or d0 != 0:  # a loop of its own, as one loop would run out of registers
+                for p in range(LANES):
+                    work[2 * LANES + p] += c0 * pair[p] + d0 * pair[LANES + p]
             for p in range(LANES):
                 x, y, e0, e1 = pair[p], pair[LANES + p], work[p], work[LANES + p]
-                work[2 * LANES + p] += c0 * x + d0 * y
                 work[3 * LANES + p] += c1 * x + d1 * y
                 pair[p] = (a * x + b * y) + (k0 * e0 + k1 * e1)
                 pair[LANES + p] = (d * y + e * x) + (l0 * e0 + l1 * e1)

@@ -120,7 +120,9 @@ class MarketEngine:
         return rows[0], rows[1], rows[2:]
 
     def start(self, random: Array) -> _Block:
-        modes = [np.zeros((len(root), LANES), f32) for root in self.roots]
+        modes = [kernels.empty(len(root), LANES) for root in self.roots]
+        for part in modes:
+            part[:] = 0
         return _Block(random, modes, np.zeros(LANES, f32), np.zeros((2, LANES), f32))
 
     def _draw_states(self, state: _Block) -> None:
@@ -131,14 +133,14 @@ class MarketEngine:
 
     def _step(self, state: _Block, hours: int) -> Array:
         """The wind, solar, load and price states."""
-        out = np.empty((4, hours, LANES), f32)
+        out = kernels.empty(4, hours, LANES)
         for i, pack in enumerate(self.packs):
             kernels.advance_pair(state.random[i], state.modes[i].ravel(), *pack, out[2 * i], out[2 * i + 1])
         return out
 
     def _clear(self, states: Array, residual: Array, span: slice) -> tuple[Array, Array, Array, Array]:
         """Both capacity factors, residual load, and the curve's price plus `residual`."""
-        (wind, solar, net), price = np.empty((3, *residual.shape), f32), residual + self.floor
+        (wind, solar, net), price = kernels.empty(3, *residual.shape), residual + self.floor
         kernels.produce(states[0], self.maps[0, 0, span], self.maps[0, 1, span], f32(1), wind)
         kernels.produce(states[1], self.maps[1, 0, span], self.maps[1, 1, span], f32(-1), solar)
         sizes = np.ascontiguousarray(self.sizes[:, span])

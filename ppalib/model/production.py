@@ -12,7 +12,7 @@ from ppalib.arrays import Array, check_shapes
 from ppalib.errors import InputError
 from ppalib.market.calendar import Zone
 from ppalib.market.panel import LOAD, Panel
-from ppalib.model.seasonality import CALENDAR_TERMS, LoadLevel, calendar_design, fit_load_level, regress
+from ppalib.model.seasonality import CALENDAR_TERMS, LoadLevel, calendar_design, calendar_level, fit_load_level, regress
 
 WIND_BUFFER = 1e-3  # the paper leaves this clip open
 # The paper's constants for solar.
@@ -62,23 +62,19 @@ class WindMap:
     def __post_init__(self) -> None:
         check_shapes(self, "production", coefficients=(CALENDAR_TERMS + 1,))
 
-    def _load(self, zone: Zone, hours: pd.DatetimeIndex, realised: Panel | None = None) -> Array:
-        if self.load is None:
-            return np.ones(len(hours))
-        expected = self.load.at(zone, hours)
-        if realised is None or LOAD not in realised:
+    def _expected_load(self, zone: Zone, hours: pd.DatetimeIndex) -> Array:
+        return np.ones(len(hours)) if self.load is None else self.load.at(zone, hours)
+
+    def _load(self, expected: Array, hours: pd.DatetimeIndex, realised: Panel | None) -> Array:
+        if self.load is None or realised is None or LOAD not in realised:
             return expected
         known = realised[LOAD].reindex(hours).to_numpy() / self.load.mean
         return np.where(np.isnan(known), expected, known)
 
-    def _design(self, zone: Zone, hours: pd.DatetimeIndex) -> Array:
-        # Dividing by load gives the state a weekly rhythm. Were it left in the residual, simulated wind
-        # would blow harder on working days, when power is dear.
-        return np.column_stack([calendar_design(hours), np.log(self._load(zone, hours))])
-
     def driver(self, panel: Panel) -> Array:
         """Load-adjusted wind in each hour of the panel."""
-        return np.clip(panel["wind"].to_numpy() / self._load(panel.zone, panel.hours, panel), 0, 1)
+        load = self._load(self._expected_load(panel.zone, panel.hours), panel.hours, panel)
+        return np.clip(panel["wind"].to_numpy() / load, 0, 1)
 
     def latent(self, panel: Panel) -> Array:
         """The clipped logit of load-adjusted wind."""
@@ -86,9 +82,10 @@ class WindMap:
 
     def curves(self, zone: Zone, hours: pd.DatetimeIndex, realised: Panel | None = None) -> Curves:
         """The map on `hours`, with expected load wherever `realised` has none."""
-        level = self._design(zone, hours) @ self.coefficients
+        load = self._expected_load(zone, hours)
+        level = calendar_level(hours, self.coefficients[:-1]) + self.coefficients[-1] * np.log(load)
         top = np.full(len(hours), self.ceiling)
-        return Curves(level, top * self._load(zone, hours, realised), top, self.sign)
+        return Curves(level, top * self._load(load, hours, realised), top, self.sign)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +115,7 @@ class SolarMap:
     def curves(self, zone: Zone, hours: pd.DatetimeIndex, realised: Panel | None = None) -> Curves:
         """The map on `hours`. It needs neither the local clock nor load."""
         clear = self.clear_sky(hours)
-        return Curves(calendar_design(hours) @ self.coefficients, clear, clear, self.sign)
+        return Curves(calendar_level(hours, self.coefficients), clear, clear, self.sign)
 
 
 def clear_sky_envelope(factor: pd.Series) -> Array:
@@ -161,7 +158,10 @@ def huber_fit(design: Array, target: Array, weights: Array) -> Array:
 def fit_wind_map(panel: Panel, load: LoadLevel | None, ceiling: float = 1.0) -> WindMap:
     """Fit the seasonal level of wind's latent state, relative to `load` if there is one."""
     wind = WindMap(np.zeros(CALENDAR_TERMS + 1), load, ceiling)
-    return WindMap(regress(wind._design(panel.zone, panel.hours), wind.latent(panel)), load, ceiling)
+    # Dividing by load gives the state a weekly rhythm. Were it left in the residual, simulated wind would blow
+    # harder on working days, when power is dear.
+    design = np.column_stack([calendar_design(panel.hours), np.log(wind._expected_load(panel.zone, panel.hours))])
+    return WindMap(regress(design, wind.latent(panel)), load, ceiling)
 
 
 def fit_solar_map(panel: Panel) -> SolarMap:

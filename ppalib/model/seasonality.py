@@ -1,6 +1,8 @@
 """Seasonal levels of price and load, and the calendar regressors (the book's chapter on estimation)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -37,6 +39,16 @@ def calendar_design(hours: pd.DatetimeIndex) -> Array:
     return np.column_stack(
         [np.ones(len(hours)), hour, month, harmonics(hours, 3), interactions(hour, harmonics(hours, 2))]
     )
+
+
+def _predict(design: Callable[[pd.DatetimeIndex], Array], hours: pd.DatetimeIndex, coefficients: Array) -> Array:
+    """design(hours) @ coefficients, about a year at a time, so that a long tenor needs no large matrix."""
+    return np.concatenate([design(hours[i : i + 9000]) @ coefficients for i in range(0, len(hours), 9000)])
+
+
+def calendar_level(hours: pd.DatetimeIndex, coefficients: Array) -> Array:
+    """The level that `coefficients` on `calendar_design` give."""
+    return _predict(calendar_design, hours, coefficients)
 
 
 def regress(design: Array, target: Array) -> Array:
@@ -145,7 +157,7 @@ class LoadLevel:
 
     def at(self, zone: Zone, hours: pd.DatetimeIndex) -> Array:
         """Expected load over the window's mean load."""
-        return load_design(zone, hours) @ self.coefficients
+        return _predict(partial(load_design, zone), hours, self.coefficients)
 
 
 def fit_load_level(panel: Panel) -> LoadLevel:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 from scipy import linalg, stats
-from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
+from benchmarks.reference import statsmodels_filter
 from ppalib import InputError
 from ppalib.model.mcarma import MCARMA, Modes
 
@@ -39,14 +39,7 @@ def test_the_spectrum_transforms_to_the_autocovariance(planted):
 def test_the_likelihood_equals_statsmodels(model, stand_in):
     process = model.process
     data = model.decompose(stand_in.between("2023", "2024"))[["renewable_state", "price_state"]].to_numpy()
-    noise = process.loading @ process.covariance @ process.loading.T
-    n = len(noise)
-    van_loan = linalg.expm(np.block([[-process.drift, noise], [np.zeros((n, n)), process.drift.T]]))
-    transition = van_loan[n:, n:].T
-    reference = KalmanFilter(2, n, design=process.observation, transition=transition, selection=np.eye(n), tolerance=0)
-    reference["state_cov"] = transition @ van_loan[:n, n:]
-    reference.bind(np.ascontiguousarray(data))
-    reference.initialize_stationary()
+    reference = statsmodels_filter(process, data, tolerance=0)
     assert process.log_likelihood(data) == pytest.approx(reference.loglike(), rel=1e-8)
 
 

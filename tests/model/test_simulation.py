@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import special, stats
 
 import ppalib
+from benchmarks import reference
 from ppalib import PPA, InputError, Scenarios
 from ppalib.hedging.futures import leg_gains
 
@@ -41,6 +42,15 @@ def test_the_gaussian_covariance_term_matches_steins_formula(model):
     found = np.array([np.average(run["covariance"], weights=run["volume"]) for run in runs])
     assert found.mean() == pytest.approx(stein, abs=5 * found.std(ddof=1) / np.sqrt(8))
     assert found.std() < 0.2 * abs(stein)
+
+
+def test_settlements_have_the_law_of_the_numpy_simulator(model):
+    contract = PPA(model.technology, 20, "2025-01", "2025-02", discount_rate=0.1)
+    ours, theirs = model.simulate(contract, 8000), reference.simulate(model, contract, 8000, seed=0)
+    theirs["spread"] = theirs["revenue"] / theirs["volume"] - theirs["base"] / ours.schedule.by_month(1.0)
+    found = vars(ours) | {"spread": ours.revenue / ours.volume - ours.base / ours.schedule.by_month(1.0)}
+    for name, expected in theirs.items():
+        assert stats.ks_2samp(found[name], expected).pvalue.min() > 1e-3, name
 
 
 def test_settlements_are_those_of_the_hourly_paths(model):

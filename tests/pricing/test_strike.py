@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -39,6 +41,14 @@ def test_the_standard_error_is_the_spread_over_seeds():
     results = [ppalib.price(model.simulate(contract, 256, seed)) for seed in range(60)]
     spread = np.std([result.fair_strike for result in results], ddof=1)
     assert np.mean([result.standard_error for result in results]) == pytest.approx(spread, rel=0.3)
+
+
+def test_controls_cut_the_error_to_a_third_without_moving_the_mean(scenarios):
+    sharp, plain = ppalib.price(scenarios), ppalib.price(replace(scenarios, controls=None))
+    assert plain.fair_strike == pytest.approx(scenarios.revenue.sum() / scenarios.volume.sum())
+    assert sharp.fair_strike == pytest.approx(plain.fair_strike, abs=4 * plain.standard_error)
+    assert sharp.standard_error < plain.standard_error / 3
+    assert np.abs(scenarios.controls.mean(axis=0) / scenarios.controls.std(axis=0)).max() < 4 / np.sqrt(10_000)
 
 
 def test_the_discount_is_of_the_observed_size_and_the_split_adds_up(scenarios):
