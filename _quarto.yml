@@ -35,6 +35,10 @@ book:
         - chapters/backtest-futures.qmd
         - chapters/backtest-overlay.qmd
         - chapters/conclusion.qmd
+    - part: "Beyond the paper"
+      chapters:
+        - chapters/market-model.qmd
+        - chapters/validation.qmd
     - chapters/references.qmd
   appendices:
     - chapters/diagnostics.qmd
