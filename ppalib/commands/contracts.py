@@ -11,11 +11,15 @@ from ppalib.commands import options
 from ppalib.commands.options import configure, note, print_json
 
 if TYPE_CHECKING:
+    from ppalib.hedging.costs import CostFrontier
     from ppalib.pricing.strike import Price
     from ppalib.workflow import Setup
 
 Rebalance = Annotated[str, Option(metavar="monthly|daily", help="When futures trade.")]
 Claims = Annotated[str, Option(metavar="options|swaps", help="The catalogue of static claims.")]
+Costs = Annotated[
+    Path | None, Option(metavar="FILE", help="Spreads, limits and lots of claims; adds a frontier of risk and cost.")
+]
 
 
 def set_up(
@@ -83,10 +87,18 @@ def price(
         print(*(f"Contract {number}\n{result}" for number, result in enumerate(results, 1)), sep="\n\n")
 
 
+def _points(frontier: "CostFrontier") -> list[dict[str, object]]:
+    return [
+        row | {"trades": frontier.trades(point).replace({float("nan"): None}).to_dict("records")}
+        for point, row in frontier.risk.to_dict("index").items()
+    ]
+
+
 def hedge(
     contract: options.Contract = None,
     rebalance: Rebalance = "monthly",
     claims: Claims = "options",
+    costs: Costs = None,
     data: options.Data = None,
     model: options.Model = None,
     kind: options.Kind = None,
@@ -101,11 +113,19 @@ def hedge(
     as_json: options.Json = False,
 ) -> None:
     """Print six hedges and the risk that each leaves on the simulated test paths."""
+    from ppalib.hedging.costs import cost_frontier, read_costs
+
     configure(data, no_cache)
+    if costs:
+        read_costs(costs)  # refuse a bad file before the simulation
     setup = set_up(contract, model, kind, quotes, tech, start, end)
     with options.cluster(scheduler) as executor:
         result = ppalib.hedge(setup.simulate(paths, seed, rebalance, executor), claims)
+    frontier = cost_frontier(result, costs) if costs else None
+    if frontier:
+        note(f"The frontier takes its spreads from {costs}. Futures trade free of cost, and risk is before cost.")
     if as_json:
-        print_json({"strikes": result.strikes, "strategies": result.to_frame().to_dict("index")})
+        document = {"strikes": result.strikes, "strategies": result.to_frame().to_dict("index")}
+        print_json(document | ({"frontier": _points(frontier)} if frontier else {}))
     else:
-        print(result)
+        print(*filter(None, (result, frontier)), sep="\n\n")
