@@ -37,14 +37,20 @@ book:
         - chapters/conclusion.qmd
     - part: "Beyond the paper"
       chapters:
+        - chapters/own-contract.qmd
         - chapters/market-model.qmd
         - chapters/validation.qmd
+        - chapters/tradable-hedges.qmd
+        - chapters/joint-contracts.qmd
     - chapters/references.qmd
   appendices:
     - chapters/diagnostics.qmd
     - chapters/replication.qmd
     - chapters/data-files.qmd
     - chapters/download.qmd
+    - chapters/contract-files.qmd
+    - chapters/commands.qmd
+    - chapters/api.qmd
 
 lang: en-GB
 bibliography: references.bib
