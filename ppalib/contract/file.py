@@ -61,6 +61,8 @@ def read_contract(path: str | Path) -> tuple[list[PPA], dict[str, Any]]:
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f'{path} is not valid TOML: {error}. Text and months need quotes, as in "2026-01"') from None
+        raise InputError(
+            f'{path} is not valid TOML: {error}. A line reads like start = "2026-01" or cap = 90.5'
+        ) from None
     except InputError as error:
         raise InputError(f"{where}: {error}") from None

@@ -1,8 +1,10 @@
 """The two least-squares projections: backward on futures gains, then once on claims (thm-semi-static)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from ppalib.arrays import Array
 from ppalib.hedging.futures import Stack
@@ -20,9 +22,9 @@ def backward_sweeps(gram: Array, moments: Array, stages: Array, sweeps: int | No
     """
     if sweeps is None:
         scale = 1 / np.sqrt(np.diag(gram))
-        return (
-            np.linalg.pinv(gram * np.outer(scale, scale), rcond=1e-10, hermitian=True) * np.outer(scale, scale)
-        ) @ moments
+        # The tiny ridge settles exact collinearity as the pseudoinverse would, at a fraction of its cost.
+        factor = linalg.cho_factor(gram * np.outer(scale, scale) + 1e-12 * np.eye(len(gram)))
+        return (scale * linalg.cho_solve(factor, (scale * moments.T).T).T).T
     coefficients = np.zeros_like(moments)
     for stage in np.tile(np.unique(stages)[::-1], sweeps):
         block = stages == stage
@@ -46,12 +48,16 @@ class FuturesProjection:
         rules = [cls(stack, split, shrinkage, sweeps) for shrinkage in STATE_SHRINKAGES]
         return min(rules, key=lambda rule: rule.residual(payoff)[split.validation].std())
 
+    @cached_property
+    def _gram(self) -> Array:
+        gains = self.stack.gains[self.split.train]
+        gram = gains.T @ gains
+        return gram + np.diag(self.shrinkage * np.diag(gram) * (self.stack.labels["term"].to_numpy() > 0))
+
     def coefficients(self, payoffs: Array) -> Array:
         """How much of each strategy replicates `payoffs` (paths, ...). The hedger holds the opposite."""
-        gains, labels = self.stack.gains[self.split.train], self.stack.labels
-        gram = gains.T @ gains
-        gram += np.diag(self.shrinkage * np.diag(gram) * (labels["term"].to_numpy() > 0))
-        return backward_sweeps(gram, gains.T @ payoffs[self.split.train], labels["stage"].to_numpy(), self.sweeps)
+        moments = self.stack.gains[self.split.train].T @ payoffs[self.split.train]
+        return backward_sweeps(self._gram, moments, self.stack.labels["stage"].to_numpy(), self.sweeps)
 
     def residual(self, payoffs: Array) -> Array:
         """What the futures leave of `payoffs` on every path, once their price is paid."""

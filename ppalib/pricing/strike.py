@@ -109,6 +109,10 @@ def price(scenarios: Scenarios) -> Price:
     by_path = {"volume": scenarios.volume, "revenue": scenarios.revenue}
     by_path["delivered_volume"], by_path["delivered_value"] = scenarios.flow("delivered")
     by_path["settled_value"] = scenarios.flow("settled").value
+    if contract.shape != "pay_as_produced" and not contract.floats and scenarios.expected_price is not None:
+        # A fixed volume's expected value is known, so its whole surprise is a control.
+        surprise = by_path["delivered_value"] - schedule.by_month(hourly["shaped"])
+        by_path |= {name: by_path[name] - surprise for name in ("delivered_value", "settled_value", "revenue")}
     distinct = {id(values): values for values in by_path.values()}  # a plain contract has only two
     distinct = {key: _controlled(values, scenarios.controls) for key, values in distinct.items()}
     sums = {name: distinct[id(values)] for name, values in by_path.items()}

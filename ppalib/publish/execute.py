@@ -24,7 +24,8 @@ INLINE_BACKEND = "module://matplotlib_inline.backend_inline"
 def kernel_environment() -> dict[str, str]:
     """This process's environment, with ppalib's folders fixed, since kernels start elsewhere."""
     folder = data_folder()
-    environment = {**os.environ, "MPLBACKEND": INLINE_BACKEND}
+    # Chapters run side by side, and idle BLAS threads would spin against each other.
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "MPLBACKEND": INLINE_BACKEND}
     environment["PPALIB_DATA"] = str(folder.resolve()) if folder else ""
     if cache := environment.get("PPALIB_CACHE"):
         environment["PPALIB_CACHE"] = str(Path(cache).expanduser().resolve())

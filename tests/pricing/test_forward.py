@@ -72,6 +72,8 @@ def test_simulated_prices_and_marks_meet_the_quotes(write, kind):
     scenarios = ppalib.simulate(PPA("wind", 1, "2026-01", "2026-03"), 4000, kind=kind, quotes=path)
     schedule = scenarios.schedule
     assert ppalib.price(scenarios).baseload == pytest.approx(120, abs=0.01)
+    swap = ppalib.simulate(PPA("wind", 1, "2026-01", "2026-03", shape="annual_baseload"), 300, kind=kind, quotes=path)
+    assert ppalib.price(swap).fair_strike == pytest.approx(120, abs=1e-6)
     assert scenarios.marks[0, schedule.leg_time == 0].sum() / 2159 == pytest.approx(120, abs=0.05)
     for settled, hours, quote in ((scenarios.base, 2159, 120), (scenarios.peak, schedule.peak.sum(), 150)):
         prices = settled.sum(axis=1) / hours
