@@ -52,6 +52,6 @@ def build_out(years: Frames) -> Figure:
     ):
         for label, frame in years.items():
             ax.plot(frame[column], label=label)
-        ax.set(title=title, xlabel="Delivery year", xticks=frame.index[::2])
+        ax.set(title=title, xlabel="Delivery year", xticks=frame.index[::3])
     axes[0].set_ylabel("Expected price (EUR/MWh)")
     return shared_legend(figure, len(years))

@@ -215,7 +215,7 @@ def _path(gram: Array, target: Array, cost: Array, lot: Array, limit: Array) -> 
     kept, removed = path[:1], 0.0
     for sizes in sorted(path, key=lambda s: (cost @ np.abs(s), s @ (gram @ s / 2 - target))):
         if (gain := sizes @ (target - gram @ sizes / 2)) > removed * (1 + 1e-6):
-            kept, removed = [*kept, sizes], gain
+            kept, removed = [*kept, sizes], float(gain)
     return np.array(kept)
 
 
