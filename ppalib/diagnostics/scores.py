@@ -16,10 +16,10 @@ def crps(sample: ArrayLike, observed: ArrayLike) -> Array:
 
 
 def score(sample: Array, observed: pd.Series) -> pd.DataFrame:
-    """For each column of `sample`: the ``observed`` value, the ``mean``, the 90 % band and the ``crps``.
+    """For each column of `sample`: the ``observed`` value, ``mean``, ``median``, 90 % band and ``crps``.
 
     The band runs from ``low`` to ``high``. A single draw is a point forecast, and has none.
     """
     low, high = np.quantile(sample, [0.05, 0.95], axis=0) if len(sample) > 1 else (np.nan, np.nan)
-    columns = {"mean": sample.mean(axis=0), "low": low, "high": high, "crps": crps(sample, observed)}
-    return observed.to_frame("observed").assign(**columns)
+    columns = {"mean": sample.mean(axis=0), "median": np.median(sample, axis=0), "low": low, "high": high}
+    return observed.to_frame("observed").assign(**columns, crps=crps(sample, observed))

@@ -50,7 +50,7 @@ def build_out(rates: pd.DataFrame) -> None:
             ax.plot(rates[name, technology], color=COLOURS[technology], linestyle=style)
         ax.set(title=technology.capitalize(), xticks=rates.index)
     axes[0].set(ylabel="Capture price / baseload", ylim=(0, 1))
-    handles = [Line2D([], [], color=_GREY, linestyle=s, label=name) for name, s in zip(names, styles, strict=False)]
+    handles = [axes[0].plot([], style, color=_GREY, label=name)[0] for name, style in zip(names, styles, strict=False)]
     figure.legend(handles=handles, loc="outside upper center", ncols=len(names))
 
 
@@ -65,13 +65,13 @@ def monthly_forecasts(months: pd.DataFrame, quantity: str, technologies: tuple[s
             for year, band in chosen.groupby("year"):
                 time = year + (band.index.get_level_values("month") - 0.5) / 12
                 ax.fill_between(time, band["low"], band["high"], color=colour, alpha=0.28, linewidth=0)
-                ax.plot(time, band["mean"], color=colour, linestyle="--", linewidth=1.1)
+                ax.plot(time, band["median"], color=colour, linestyle="--", linewidth=1.1)
                 ax.plot(time, band["observed"], "o-", color=COLOURS["price"], linewidth=0.8, markersize=2.5)
             ax.set(title=MODELS[model] + ("" if price else f": {technology}"), xticks=chosen.index.unique("year"))
         row[0].set_ylabel("Baseload [EUR/MWh]" if price else "Capture price / baseload")
     handles = [
         Line2D([], [], color=COLOURS["price"], linewidth=0.8, marker="o", markersize=2.5, label="Observed"),
-        Line2D([], [], color=_GREY, linestyle="--", label="Forecast mean"),
+        Line2D([], [], color=_GREY, linestyle="--", label="Forecast median"),
         Patch(color=_GREY, alpha=0.28, linewidth=0, label="Forecast 5 to 95 %"),
     ]
     figure.legend(handles=handles, loc="outside upper center", ncols=3)
