@@ -10,6 +10,7 @@ from ppalib.errors import InputError
 
 INLINE = re.compile(r"(?<!`)`\{python\}[ \t]([^`]+)`")
 _FENCED = re.compile(r"^([ \t]*)(`{3,})([^`\n]*)\n(.*?)^[ \t]*\2`*[ \t]*$", re.MULTILINE | re.DOTALL)
+DIV_FENCE = re.compile(r"^[ \t]*:{3,}[ \t]*(.*?)[ \t]*$", re.MULTILINE)
 _TEXT_OPTIONS = ("label", "fig-cap", "fig-alt", "tbl-cap")
 _SWITCHES = {
     "echo": (True, False),
@@ -28,6 +29,11 @@ class Cell:
     source: str
     is_code: bool = False
     options: dict[str, Any] = field(default_factory=dict)
+    divs: tuple[str, ...] = ()  # the attributes of each div around a Python cell
+
+    @property
+    def html_only(self) -> bool:
+        return any('when-format="html"' in div for div in self.divs)
 
     @property
     def place(self) -> str:
@@ -44,7 +50,15 @@ class Cell:
         return "\n".join(f"display(({expression.strip()}))" for expression in INLINE.findall(self.source))
 
 
-def _code_cell(file: str, line: int, body: str) -> Cell:
+def _open_divs(text: str) -> tuple[str, ...]:
+    """The attributes of the divs that are still open at the end of `text`."""
+    divs: tuple[str, ...] = ()
+    for attributes in DIV_FENCE.findall(_FENCED.sub("", text)):
+        divs = (*divs, attributes) if attributes else divs[:-1]
+    return divs
+
+
+def _code_cell(file: str, line: int, body: str, divs: tuple[str, ...]) -> Cell:
     lines = body.strip("\n").splitlines()
     count = next((i for i, text in enumerate(lines) if not text.startswith("#|")), len(lines))
     where = f"{file}, cell at line {line}"
@@ -62,7 +76,7 @@ def _code_cell(file: str, line: int, body: str) -> Cell:
     for kind in ("fig", "tbl"):
         if options.get("label", "").startswith(f"{kind}-") != (f"{kind}-cap" in options):
             raise InputError(f"{where}: a {kind}- label and {kind}-cap must come together.")
-    return Cell(file, line, "\n".join(lines[count:]).strip("\n"), True, options)
+    return Cell(file, line, "\n".join(lines[count:]).strip("\n"), True, options, divs)
 
 
 def read_cells(file: str, text: str) -> list[Cell]:
@@ -73,7 +87,7 @@ def read_cells(file: str, text: str) -> list[Cell]:
 
     if text.startswith("---"):
         raise InputError(f"{file}: front matter is unsupported; start with '# Title'.")
-    fences = re.findall(r"^[ \t]*:{3,}[ \t]*(\S?)", _FENCED.sub("", text), re.MULTILINE)
+    fences = DIV_FENCE.findall(_FENCED.sub("", text))
     if 2 * fences.count("") != len(fences):
         raise InputError(f"{file}: the ::: fences that open and close divs do not pair up.")
     cells, start = [], 0
@@ -84,6 +98,6 @@ def read_cells(file: str, text: str) -> list[Cell]:
         if indent or language.strip() != "{python}":
             raise InputError(f"{file}, line {line(block.start())}: only unindented {{python}} cells can run.")
         cells.append(Cell(file, line(start), text[start : block.start()]))
-        cells.append(_code_cell(file, line(block.start()), body))
+        cells.append(_code_cell(file, line(block.start()), body, _open_divs(text[: block.start()])))
         start = block.end()
     return [*cells, Cell(file, line(start), text[start:])]

@@ -11,6 +11,7 @@ from ppalib.publish.execute import INLINE_BACKEND, execute, notebook, stderr_rep
 from ppalib.publish.sources import Book, Chapter
 
 FOLDER = Path("tests/notebooks")
+_LEFT_OUT = ("image/", "text/html")  # nbval compares the plain text that comes with them
 
 # The first cell of each reference, so that it runs alike however nbval is started.
 _SETUP = f"""\
@@ -38,7 +39,7 @@ def write_references(book: Book, chapters: Sequence[Chapter]) -> list[Path]:
             continue
         executed.metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
         for output in (out for cell in executed.cells for out in cell.outputs if "data" in out):
-            output.data = {kind: text for kind, text in output.data.items() if not kind.startswith("image/")}
+            output.data = {kind: text for kind, text in output.data.items() if not kind.startswith(_LEFT_OUT)}
             output.metadata = {}
         text = nbformat.writes(nbformat.from_dict(executed), split_lines=True)
         _path(book, chapter).write_text(text + "\n", encoding="utf-8", newline="\n")

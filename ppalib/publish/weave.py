@@ -56,11 +56,13 @@ def _results(cell: Cell, outputs: list[NotebookNode], folder: Path) -> list[str]
         elif "image/png" in output.data:
             path = f"figures/{Path(cell.file).stem}-{cell.line}-{index}.png"
             pieces.append(("fig", _image(cell, output, path, folder)))
+        elif "text/html" in output.data and cell.html_only:
+            pieces.append(("html", _fence(output.data["text/html"], "{.html-output}")))
         elif "text/markdown" in output.data:
             pieces.append(("tbl", output.data["text/markdown"]))
         else:
             pieces.append(("text", output.data.get("text/plain", "")))
-    blocks = [text if kind in ("fig", "tbl") else _fence(text, "{.output}") for kind, text in pieces]
+    blocks = [text if kind in ("fig", "tbl", "html") else _fence(text, "{.output}") for kind, text in pieces]
     for kind, noun in (("fig", "figure"), ("tbl", "Markdown table")):
         if caption := cell.options.get(f"{kind}-cap"):
             found = [i for i, piece in enumerate(pieces) if piece[0] == kind]

@@ -57,6 +57,21 @@ local function plain(inlines)
   return { pandoc.Plain(inlines) }
 end
 
+-- Content for one format. What a cell displays as HTML arrives as a listing, so that `refuse` lets it by.
+local function visible(div)
+  if div.classes:includes("content-visible") then
+    local when, unless = div.attributes["when-format"], div.attributes["unless-format"]
+    if #div.attributes ~= 1 or (when or unless) ~= "html" then
+      problem('content-visible takes only when-format="html" or unless-format="html"')
+    end
+    return (when ~= nil) ~= pdf and div.content or {}
+  end
+end
+
+local function html_output(block)
+  return block.classes:includes("html-output") and pandoc.RawBlock("html", block.text) or nil
+end
+
 -- Refusing --------------------------------------------------------------------------------------
 
 local function refuse_raw(raw)
@@ -327,6 +342,7 @@ local function load(item, totals)
   chapter = item
   local blocks = pandoc.read(read(item.file .. ".md"), "markdown-implicit_figures").blocks:walk(refuse)
   refuse_bad_maths(blocks)
+  blocks = blocks:walk({ Div = visible, CodeBlock = html_output })
   local titles = blocks:filter(function(block) return block.t == "Header" and block.level == 1 end)
   if #titles ~= 1 or titles[1] ~= blocks[1] then
     return problem("a chapter must start with its one level-1 heading")
