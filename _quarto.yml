@@ -3,6 +3,7 @@ project:
   output-dir: _book
   execute-dir: project
   pre-render: ppalib/publish/assets/prerender.py
+  post-render: ppalib/publish/assets/postrender.py
 
 book:
   title: "Pricing and Hedging Renewable PPAs"
@@ -16,6 +17,7 @@ book:
     - index.qmd
     - part: "Background"
       chapters:
+        - chapters/primer.qmd
         - chapters/introduction.qmd
         - chapters/related-work.qmd
     - part: "Price and hedge"
@@ -42,8 +44,13 @@ book:
         - chapters/validation.qmd
         - chapters/tradable-hedges.qmd
         - chapters/joint-contracts.qmd
+    - part: "The course"
+      chapters:
+        - chapters/explorers.qmd
+        - chapters/teaching.qmd
     - chapters/references.qmd
   appendices:
+    - chapters/glossary.qmd
     - chapters/diagnostics.qmd
     - chapters/replication.qmd
     - chapters/data-files.qmd
@@ -58,6 +65,7 @@ link-citations: true
 number-depth: 3
 callout-icon: false
 fig-format: retina
+keep-ipynb: true  # postrender.py takes the inline values from them, and removes them
 filters:
   - ppalib/publish/assets/shared.lua
 
