@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ppalib.data import load_panel as load_panel
     from ppalib.errors import DataWarning as DataWarning
     from ppalib.errors import InputError as InputError
+    from ppalib.hedging.costs import cost_frontier as cost_frontier
     from ppalib.hedging.strategies import hedge as hedge
     from ppalib.market.calendar import Zone as Zone
     from ppalib.market.panel import Panel as Panel
@@ -29,6 +30,7 @@ _HOMES = {
     "Panel": "market.panel",
     "Scenarios": "contract.scenarios",
     "Zone": "market.calendar",
+    "cost_frontier": "hedging.costs",
     "fit": "data",
     "hedge": "hedging.strategies",
     "load_model": "data",

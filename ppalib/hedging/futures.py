@@ -11,7 +11,9 @@ from ppalib.contract.schedule import STACK, Schedule
 from ppalib.hedging.risk import Split
 
 WINSOR = 6.0  # standard deviations at which a state variable is cut off
-DEGENERATE = 0.02  # a deferred future trades if what nearer ones leave of its gain is this share of the front's
+# Deferred futures move almost in lockstep. Charging each MW of them this share of the front month's standard
+# deviation spreads a position over them, where least squares would set huge ones against each other.
+DEFERRED_RIDGE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +22,7 @@ class Stack:
 
     A strategy holds the future on delivery month ``month`` from monthly roll ``stage`` to the next, or to
     settlement if the two are equal. With ``term`` 0 it holds 1 MW; with another, as many MW as that function
-    of the state. ``instrument`` names what the future settles on.
+    of the state. ``instrument`` names what the future settles on, and ``ridge`` is the penalty on its square [EUR²].
     """
 
     gains: Array
@@ -43,13 +45,6 @@ def standardised(state: Array, split: Split) -> Array:
     return np.clip((state - mean) / np.where(spread > 1e-6 * (1 + np.abs(mean)), spread, np.inf), -WINSOR, WINSOR)
 
 
-def _adds_risk(gain: Array, held: list[Array]) -> bool:
-    if not held:
-        return bool(gain.std() > 1e-6)
-    others = np.column_stack(held)
-    return bool((gain - others @ np.linalg.lstsq(others, gain)[0]).std() > DEGENERATE * held[0].std())
-
-
 def futures_stack(scenarios: Scenarios, split: Split, depth: int = STACK, marks: Array | None = None) -> Stack:
     """The strategies on the front month and up to `depth` - 1 deferred months.
 
@@ -70,13 +65,13 @@ def futures_stack(scenarios: Scenarios, split: Split, depth: int = STACK, marks:
     gains = leg_gains(schedule, marks, scenarios.base)
     columns, labels, months = [], [], len(schedule.months)
     for stage in range(months):
-        held: list[Array] = []
+        front = 0.0
         for month in range(stage, min(stage + depth, months)):
             legs = np.flatnonzero((schedule.leg_stage == stage) & (schedule.leg_month == month))
             whole = split.centre(gains[:, legs].sum(axis=1))
-            if not _adds_risk(whole[split.train], held):
+            if (spread := whole[split.train].std()) <= 1e-6 * max(front, 1):
                 continue
-            held.append(whole[split.train])
+            ridge, front = (DEFERRED_RIDGE * front) ** 2, front or spread
             terms = [whole]
             if month == stage and scenarios.state is not None:
                 state = standardised(scenarios.state[:, schedule.leg_time[legs]], split)
@@ -86,6 +81,6 @@ def futures_stack(scenarios: Scenarios, split: Split, depth: int = STACK, marks:
             for term, values in enumerate(terms):
                 if values[split.train].any():
                     columns.append(split.centre(values))
-                    labels.append((stage, month, "power", term))
-    frame = pd.DataFrame(labels, columns=["stage", "month", "instrument", "term"])
+                    labels.append((stage, month, "power", term, ridge))
+    frame = pd.DataFrame(labels, columns=["stage", "month", "instrument", "term", "ridge"])
     return Stack(np.array(columns).reshape(-1, scenarios.paths).T, frame)

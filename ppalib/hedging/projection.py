@@ -52,7 +52,8 @@ class FuturesProjection:
     def _gram(self) -> Array:
         gains = self.stack.gains[self.split.train]
         gram = gains.T @ gains
-        return gram + np.diag(self.shrinkage * np.diag(gram) * (self.stack.labels["term"].to_numpy() > 0))
+        term, ridge = self.stack.labels[["term", "ridge"]].to_numpy(float).T
+        return gram + np.diag(self.shrinkage * np.diag(gram) * (term > 0) + len(gains) * ridge)
 
     def coefficients(self, payoffs: Array) -> Array:
         """How much of each strategy replicates `payoffs` (paths, ...). The hedger holds the opposite."""

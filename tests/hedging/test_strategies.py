@@ -61,8 +61,8 @@ def test_deterministic_production_is_hedged_away_on_the_models_marks(scenarios, 
     megawatts = np.linspace(20, 5, 12)
     volume = np.tile(megawatts * scenarios.schedule.by_month(1.0), (10_000, 1))
     fixed = replace(scenarios, volume=volume, revenue=megawatts * scenarios.base)
-    assert ppalib.hedge(fixed).to_frame().loc["multi_month", "std_reduction"] > 0.98
-    monkeypatch.setattr(futures, "DEGENERATE", 1e-4)  # the rest is in deferred futures too alike to trade
+    assert ppalib.hedge(fixed).to_frame().loc["multi_month", "std_reduction"] > 0.99
+    monkeypatch.setattr(futures, "DEFERRED_RIDGE", 1e-5)  # the rest is the price of keeping positions small
     assert ppalib.hedge(fixed).to_frame().loc["multi_month", "std_reduction"] > 0.9999
 
 
