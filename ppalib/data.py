@@ -69,9 +69,13 @@ def fit(panel: Panel, technology: str | None = None, *, kind: str = "paper") -> 
     from ppalib.model.market import fit_market
     from ppalib.model.paper import fit_paper
 
-    if technology is not None or check_kind(kind) == "paper":
-        technology = check_technology(technology)
-    return fit_paper(panel, str(technology)) if check_kind(kind) == "paper" else fit_market(panel)
+    if check_kind(kind) == "market":
+        if technology is not None:
+            check_technology(technology)
+        return fit_market(panel)
+    if technology is None:
+        raise InputError("the paper's model is for one technology; name it: wind or solar")
+    return fit_paper(panel, technology)
 
 
 def check_kind(kind: object) -> str:

@@ -194,6 +194,11 @@ def fit_mcarma(
         size = np.exp(filtered.log_determinants.mean() / 4)
         return size * np.r_[errors, np.sqrt(len(errors)) / 2 * np.log(np.mean(errors**2))]
 
+    def slopes(vector: Array) -> Array:
+        # SciPy's own step is so small that rounding error in the filter would decide where the search ends.
+        here = residuals(vector)
+        return np.array([(residuals(vector + step) - here) / 1e-6 for step in 1e-6 * np.eye(len(vector))]).T
+
     def tick(_: Array) -> None:
         bar.update()
 
@@ -202,7 +207,7 @@ def fit_mcarma(
     with threadpool_limits(1), progress(None, "Fitting", "steps") as bar:
         start = _spectral_start(layout, scaled).clip(lower, upper)
         result = optimize.least_squares(
-            residuals, start, bounds=(lower, upper), ftol=1e-8, max_nfev=max_steps, callback=tick
+            residuals, start, slopes, bounds=(lower, upper), ftol=1e-8, max_nfev=max_steps, callback=tick
         )
         free = np.minimum(result.x - lower, upper - result.x) > 1e-3
         errors = _standard_errors(layout, result.x, free, values, units)

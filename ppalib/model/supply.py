@@ -73,10 +73,12 @@ def fit_supply_curve(price: Array, load: Array, generation: Array) -> SupplyCurv
         floor = price.mean() - ramps.mean(axis=0) @ slopes
         return SupplyCurve(weights, knots, floor + np.r_[0, np.cumsum(slopes * np.diff(knots))])
 
-    def errors(weights: Array) -> Array:
-        return curve(weights)(load - generation @ weights) - price
+    def misfit(weights: Array) -> float:
+        return float(np.mean((curve(weights)(load - generation @ weights) - price) ** 2))
 
-    return curve(optimize.least_squares(errors, np.ones(2), bounds=(0.01, 10), diff_step=1e-3, ftol=1e-7).x)
+    # The knots move with the weights, which leaves kinks on which a gradient search stalls.
+    search = optimize.minimize(misfit, np.ones(2), method="Nelder-Mead", bounds=[(0.01, 10)] * 2, tol=1e-4)
+    return curve(search.x)
 
 
 @dataclass(frozen=True, eq=False)
