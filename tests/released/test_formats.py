@@ -1,0 +1,31 @@
+"""Files as each released format version wrote them. They are never edited, and must always open whole."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ppalib
+from ppalib.model import storage
+
+HERE = Path(__file__).parent
+
+
+@pytest.mark.parametrize("name", ["paper-model-1.json", "market-model-1.json"])
+def test_a_model_loses_nothing(name):
+    assert json.loads(storage.to_json(ppalib.load_model(HERE / name))) == json.loads((HERE / name).read_text("utf-8"))
+
+
+def test_a_contract_keeps_its_terms():
+    hybrid, sale = ppalib.simulate(HERE / "contract-1.toml", 200, model=HERE / "market-model-1.json")
+    assert (hybrid.contract.mix, hybrid.contract.strike) == ({"wind": 0.75, "solar": 0.25}, 70)
+    assert list(ppalib.price(hybrid).adjustments) == ["clauses", "balancing", "guarantees", "escalation"]
+    assert (sale.contract.price_bounds, sale.contract.index_bounds) == ((40, 120), (-10, 500))
+    assert ppalib.price(sale).volume == pytest.approx(3 * 1416 * np.exp(-0.05 * 708 / 8760), rel=1e-4)
+
+
+def test_downloaded_data_keeps_its_values_and_its_gaps():
+    panel = ppalib.load_panel(HERE / "data")
+    assert panel.zone == ppalib.Zone("Europe/Lisbon", "PT")
+    np.testing.assert_array_equal(panel.frame[["wind", "load_mw"]], [[0.25, 4000], [np.nan, 4100], [0.5, 4200]])
