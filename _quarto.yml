@@ -58,6 +58,7 @@ book:
     - chapters/contract-files.qmd
     - chapters/commands.qmd
     - chapters/api.qmd
+    - chapters/performance.qmd
 
 lang: en-GB
 bibliography: references.bib
