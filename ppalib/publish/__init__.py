@@ -32,7 +32,7 @@ def build_book(out: Path) -> Path:
     Returns
     -------
     Path
-        The book's first page, ``index.html``. The PDF, ``ppalib.pdf``, lies beside it.
+        The book's first page, ``index.html``. Beside it lie ``ppalib.pdf``, ``slides.pdf`` and ``notebooks``.
     """
     _require_tools()
     from ppalib.publish.build import build

@@ -20,7 +20,7 @@ def _run(arguments: argparse.Namespace) -> list[Path]:
         return [preview(book, arguments.chapters, arguments.out), arguments.out / book.pdf]
     if not (book.root / "tests").is_dir():
         raise InputError("The references belong to a checkout, but this ppalib was installed from a wheel.")
-    return write_references(book, book.select(arguments.chapters) or book.chapters)
+    return write_references(book, book.select(arguments.chapters) or book.documents)
 
 
 def main() -> int:

@@ -58,11 +58,12 @@ def build(book: Book, out: Path) -> Path:
 
 def preview(book: Book, names: list[str], out: Path) -> Path:
     """Write only the named chapters into `out`, without Quarto, and return the first page."""
-    chosen = book.select(names)
+    named = book.select(names)
+    chosen = tuple(chapter for chapter in named if chapter not in book.slides) or book.chapters[:1]
     others = [chapter for chapter in book.chapters if chapter not in chosen]
     elsewhere = {f"sec-{chapter.name}" for chapter in others}
     for chapter in others:
         if (book.root / chapter.file).is_file():
             elsewhere |= set(re.findall(r"(?:\{#|#\| label: *)([\w-]+)", book.text(chapter)))
-    part = replace(book, chapters=chosen)
+    part = replace(book, chapters=chosen, slides=tuple(deck for deck in book.slides if deck in named))
     return _publish(part, out, lambda folder: with_pandoc.render(part, folder, frozenset(elsewhere)))

@@ -24,8 +24,11 @@ def commit() -> str:
     return subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True).stdout.strip() or "unknown"
 
 
-def write_edition(folder: Path) -> None:
-    """Write the statements that `assets/shared.lua` puts on the pages to `_edition.json` in `folder`."""
+def write_edition(folder: Path, notebooks: dict[str, bool] | None = None) -> None:
+    """Write what `assets/shared.lua` puts on the pages to `_edition.json` in `folder`.
+
+    `notebooks` names the chapters that have one, and says whether each has solutions.
+    """
     if data_folder() is None:
         caption = f"The hours are a simulated stand-in. {_HOW}"
         page = (
@@ -40,5 +43,6 @@ def write_edition(folder: Path) -> None:
         "data": describe_data(),
         "caption": caption,
         "page": page,
+        "notebooks": notebooks or {},
     }
     (folder / "_edition.json").write_text(json.dumps(edition), encoding="utf-8")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
@@ -83,3 +84,12 @@ def execute(chapters: Sequence[Sequence[Cell]], setup: str, folder: Path) -> lis
         stop.set()
         pool.shutdown(cancel_futures=True)
     return [job.result() for job in jobs]
+
+
+def execute_for_print(chapters: Sequence[Sequence[Cell]], folder: Path) -> list[NotebookNode]:
+    """Run the chapters with sharp figures, and warn of each cell that wrote to standard error."""
+    notebooks = execute(chapters, "%config InlineBackend.figure_formats = ['retina']", folder)
+    for cells, executed in zip(chapters, notebooks, strict=True):
+        for report in stderr_reports(cells, executed):
+            warnings.warn(report, stacklevel=1)
+    return notebooks

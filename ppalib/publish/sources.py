@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from ppalib.errors import InputError
-from ppalib.publish.cells import Cell, read_cells
+from ppalib.publish.cells import DIV_FENCE, Cell, read_cells
 from ppalib.publish.edition import CHECKOUT, PACKAGED
 
 ASSETS = Path(__file__).parent / "assets"
@@ -36,6 +36,11 @@ class Book:
     metadata: dict[str, str]
     bibliography: str
     pdf: str
+    slides: tuple[Chapter, ...] = ()  # the deck, if there is one
+
+    @property
+    def documents(self) -> tuple[Chapter, ...]:
+        return self.chapters + self.slides
 
     def text(self, chapter: Chapter) -> str:
         path = self.root / chapter.file
@@ -54,12 +59,20 @@ class Book:
                 notes[note] = chapter.file
         return [read_cells(chapter.file, self.text(chapter)) for chapter in self.chapters]
 
+    def with_code(self) -> dict[str, bool]:
+        """The names of the chapters with Python cells, and whether each has solutions."""
+        return {
+            chapter.name: any(".answer" in div for div in DIV_FENCE.findall(self.text(chapter)))
+            for chapter, cells in zip(self.chapters, self.cells(), strict=True)
+            if any(cell.is_code for cell in cells)
+        }
+
     def select(self, names: list[str]) -> tuple[Chapter, ...]:
-        """The chapters with these names or paths, in the book's order."""
+        """The chapters, or the deck, with these names or paths, in the book's order."""
         wanted = {Path(name).stem for name in names}
-        if unknown := wanted - {chapter.name for chapter in self.chapters}:
+        if unknown := wanted - {chapter.name for chapter in self.documents}:
             raise InputError(f"_quarto.yml lists no chapter named {', '.join(sorted(unknown))}.")
-        return tuple(chapter for chapter in self.chapters if chapter.name in wanted)
+        return tuple(chapter for chapter in self.documents if chapter.name in wanted)
 
 
 def read_book(root: Path | None = None) -> Book:
@@ -78,7 +91,8 @@ def read_book(root: Path | None = None) -> Book:
     chapters += [Chapter(file, "Appendices", appendix=True) for file in book.get("appendices", [])]
     metadata = {key: book[key] for key in ("title", "subtitle", "author") if key in book}
     metadata["lang"] = config["lang"]
-    return Book(root, tuple(chapters), metadata, config["bibliography"], book["output-file"] + ".pdf")
+    slides = (Chapter("slides.qmd"),) if (root / "slides.qmd").is_file() else ()
+    return Book(root, tuple(chapters), metadata, config["bibliography"], book["output-file"] + ".pdf", slides)
 
 
 def stage(book: Book, folder: Path) -> None:
@@ -86,7 +100,7 @@ def stage(book: Book, folder: Path) -> None:
     shutil.copytree(ASSETS, folder / "ppalib/publish/assets")
     if (book.root / "data").is_dir():
         shutil.copytree(book.root / "data", folder / "data")
-    for file in ("_quarto.yml", book.bibliography, *(chapter.file for chapter in book.chapters)):
+    for file in ("_quarto.yml", book.bibliography, *(chapter.file for chapter in book.documents)):
         if not (book.root / file).is_file():
             raise InputError(f"{file} is listed in _quarto.yml but does not exist.")
         (folder / file).parent.mkdir(parents=True, exist_ok=True)

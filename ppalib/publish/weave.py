@@ -2,13 +2,16 @@
 
 import base64
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 
 from nbformat import NotebookNode
 
 from ppalib.errors import InputError
 from ppalib.publish.cells import INLINE, Cell
+
+Results = Sequence[Mapping[str, str]]  # the value of each inline expression in turn, by media type
 
 
 def _escape(text: str) -> str:
@@ -24,9 +27,9 @@ def _div(attributes: str, *blocks: str) -> str:
     return "\n\n".join([f"::: {{{attributes}}}", *blocks, ":::"])
 
 
-def _prose(cell: Cell, outputs: list[NotebookNode]) -> str:
+def _prose(cell: Cell, results: Results) -> str:
     values = []
-    for data in (out.data for out in outputs if out.output_type == "display_data"):
+    for data in results:
         plain = data["text/plain"]
         if plain.startswith("np."):
             raise InputError(f"{cell.place}: an inline expression gives {plain}; format it as a string.")
@@ -85,11 +88,37 @@ def _code(cell: Cell, outputs: list[NotebookNode], folder: Path) -> str:
     return "\n" + "\n\n".join(blocks) + "\n"
 
 
+def _outputs(cells: Sequence[Cell], executed: NotebookNode) -> Iterator[tuple[Cell, list[NotebookNode]]]:
+    nodes = iter(executed.cells[1:])
+    for cell in cells:
+        yield cell, [out for out in next(nodes).outputs if out.get("name") != "stderr"] if cell.code else []
+
+
+def _displayed(outputs: list[NotebookNode]) -> Results:
+    return [out.data for out in outputs if out.output_type == "display_data"]
+
+
 def weave(cells: Sequence[Cell], executed: NotebookNode, folder: Path) -> str:
     """The chapter as Markdown, less what went to standard error. Figures are saved under `folder`."""
-    nodes = iter(executed.cells[1:])
-    parts = []
-    for cell in cells:
-        outputs = [out for out in next(nodes).outputs if out.get("name") != "stderr"] if cell.code else []
-        parts.append(_code(cell, outputs, folder) if cell.is_code else _prose(cell, outputs))
+    return "".join(
+        _code(cell, outputs, folder) if cell.is_code else _prose(cell, _displayed(outputs))
+        for cell, outputs in _outputs(cells, executed)
+    )
+
+
+def inline_results(cells: Sequence[Cell], executed: NotebookNode) -> Results:
+    """The values of the chapter's inline expressions."""
+    return [data for cell, outputs in _outputs(cells, executed) if not cell.is_code for data in _displayed(outputs)]
+
+
+def outline(cells: Sequence[Cell], results: Results) -> str:
+    """The chapter as Markdown with its inline values and captions, and each cell's index in place of the cell."""
+    parts, left = [], iter(results)
+    for index, cell in enumerate(cells):
+        if cell.is_code:
+            block = _fence(str(index), "{.cell}")
+            caption = cell.options.get("fig-cap") or cell.options.get("tbl-cap")
+            parts += ["\n", _div(f"#{cell.options['label']}", block, caption) if caption else block, "\n"]
+        else:
+            parts.append(_prose(cell, list(islice(left, len(INLINE.findall(cell.source))))))
     return "".join(parts)

@@ -1,5 +1,6 @@
 """The book's native route: `quarto render`, held to the same standard as the route without it."""
 
+import json
 import re
 import subprocess
 import sys
@@ -10,10 +11,57 @@ from ipykernel.kernelspec import write_kernel_spec
 
 from ppalib.errors import InputError
 from ppalib.progress import progress
+from ppalib.publish.cells import read_cells
+from ppalib.publish.edition import write_edition
 from ppalib.publish.execute import kernel_environment
-from ppalib.publish.sources import Book
+from ppalib.publish.notebooks import write_notebooks
+from ppalib.publish.slides import write_slides
+from ppalib.publish.sources import Book, Chapter, read_book
+from ppalib.publish.weave import Results
 
 _UNRESOLVED = re.compile(r"Unable to resolve crossref|citation \S+ not found|Could not convert TeX math")
+# Quarto adds these to a page whose cells display HTML, and has no switch for it. Ours needs neither.
+_LOADERS = re.compile(
+    r'<script src="https://[^"]*/(?:jquery|require)(?:\.min)?\.js"[^>]*></script>'
+    r"|<script[^>]*>define\('jquery'[^<]*</script>"
+)
+
+
+def _kept(book: Book, chapter: Chapter) -> list[Path]:
+    """The notebooks in which Quarto ran the chapter (``keep-ipynb``), oldest first."""
+    paths = (book.root / chapter.file).parent.glob(f"{chapter.name}.quarto_ipynb*")
+    return sorted(paths, key=lambda path: path.stat().st_mtime)
+
+
+def _take_results(book: Book, chapter: Chapter) -> Results | None:
+    """The chapter's inline values in this render, or None if it has code that did not run."""
+    if not (kept := _kept(book, chapter)):
+        return None if any(cell.code for cell in read_cells(chapter.file, book.text(chapter))) else []
+    cells = json.loads(kept[-1].read_text(encoding="utf-8"))["cells"]
+    for path in kept:
+        path.unlink()
+    return [one["result"]["data"] for cell in cells for one in cell["metadata"].get("user_expressions", [])]
+
+
+def prepare(root: Path) -> None:
+    """Write what the filter needs before Quarto renders the book in `root`, and clear an earlier run's notebooks."""
+    book = read_book(root)
+    write_edition(root, book.with_code())
+    for chapter in book.chapters:
+        for path in _kept(book, chapter):
+            path.unlink()
+
+
+def finish(root: Path, out: Path) -> None:
+    """Complete what Quarto wrote into `out`. Only a render of all chapters gets notebooks and slides."""
+    book = read_book(root)
+    for page in (out / Path(chapter.file).with_suffix(".html") for chapter in book.chapters):
+        if page.is_file():
+            page.write_text(_LOADERS.sub("", page.read_text(encoding="utf-8")), encoding="utf-8")
+    results = [found for chapter in book.chapters if (found := _take_results(book, chapter)) is not None]
+    if len(results) == len(book.chapters):
+        write_notebooks(book, results, out)
+        write_slides(book, root, out)
 
 
 def render(book: Book, folder: Path, quarto: str) -> None:

@@ -388,6 +388,7 @@ function Pandoc(doc)
     if pdf then
       doc.blocks:extend(opening(item, plan.chapters[i - 1] or {}))
     end
+    item.blocks:insert(2, pandoc.Div({}, { class = "notebooks", file = item.file })) -- for shared.lua
     doc.blocks:extend(item.blocks)
   end
   return doc

@@ -1,7 +1,7 @@
-"""Quarto runs this before it renders, so that the pages can state their version, commit and data."""
+"""Quarto runs this before it renders, so that the pages can state their edition and link their notebooks."""
 
 from pathlib import Path
 
-from ppalib.publish.edition import write_edition
+from ppalib.publish.with_quarto import prepare
 
-write_edition(Path.cwd())
+prepare(Path.cwd())

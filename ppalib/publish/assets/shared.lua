@@ -1,4 +1,4 @@
--- What both routes do alike: state the edition and the data, and fit tables and figures to the page.
+-- What both routes do alike: state the edition and the data, link the notebooks, and fit tables and figures to the page.
 
 local root = quarto and quarto.project.directory or "."
 local file = assert(io.open(root .. "/_edition.json"))
@@ -34,8 +34,42 @@ function Span(span)
   end
 end
 
+-- Links to the notebooks of the chapter in `source`, if it has any. `up` leads from its page to the book's top.
+local function notebooks(source, up)
+  local name = pandoc.path.split_extension(pandoc.path.filename(source))
+  local solutions = edition.notebooks[name]
+  if pdf or solutions == nil then
+    return {}
+  end
+  local function link(suffix, text)
+    return ('<a href="%snotebooks/%s%s.ipynb" download>%s</a>'):format(up, name, suffix, text)
+  end
+  local links = solutions and link("", "without solutions") .. " · " .. link("-solutions", "with solutions")
+  local text = "Run this chapter as a Jupyter notebook: " .. (links or link("", "download"))
+  return { pandoc.RawBlock("html", '<p class="notebooks">' .. text .. "</p>") }
+end
+
+function Pandoc(doc)
+  if quarto and not pdf then
+    local source = pandoc.path.make_relative(quarto.doc.input_file, root)
+    local at = doc.blocks[1] and doc.blocks[1].t == "Header" and doc.blocks[1].level == 1 and 2 or 1
+    doc.blocks:insert(at, pandoc.Div(notebooks(source, ("../"):rep(#pandoc.path.split(source) - 1))))
+    return doc
+  end
+end
+
+-- The PDF, and the pages made without Quarto, lie in the same folder as the slides.
+function Link(link)
+  if (pdf or not quarto) and link.target:match("^[%./a-z]*/slides%.pdf$") then
+    link.target = "slides.pdf"
+    return link
+  end
+end
+
 function Div(div)
-  if div.classes:includes("data-note") then
+  if div.classes:includes("notebooks") then
+    return notebooks(div.attributes.file, "")
+  elseif div.classes:includes("data-note") then
     div.content = { pandoc.Para(markdown(edition.page)) }
     return pdf and { pandoc.RawBlock("typst", "#data-note["), div, pandoc.RawBlock("typst", "]") } or div
   elseif div.classes:includes("cell-output-stderr") then -- only Quarto lets this get so far
