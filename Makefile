@@ -16,7 +16,7 @@ book: .venv/installed
 test: .venv/installed
 	$(BIN)/python -m pytest -n 2
 
-# make references CHAPTERS="pricing market" refreshes only those.
+# make references CHAPTERS="pricing market" refreshes only those. The deck is named slides.
 references: .venv/installed
 	$(BIN)/python -m ppalib.publish references $(CHAPTERS)
 

@@ -5,15 +5,17 @@ import re
 import shutil
 from functools import cache
 from html import unescape
-from urllib.parse import urldefrag
 
+import nbformat
 import pytest
 from pypdf import PdfReader
 
 import ppalib
 from ppalib.data import describe_data
 from ppalib.publish.build import build
+from tests.publish.faults import faults
 
+NOTEBOOKS = {"first": ["first", "first-solutions"], "second": ["second"], "extra": []}
 REFERENCES = (
     "Recall Section 1.1, Equation 1.2, Table 1.1, Table 1.2, Figure 1.1, Definition 1.1, Proposition 1.1, "
     "Theorem 1.1, Lemma 1.1, Remark 1.1 and Exercise 1.1, and look ahead to Appendix A and Equation A.1."
@@ -108,18 +110,76 @@ def test_the_pdf_is_a4_and_breaks_a_long_table(out):
     assert sum(bool(re.search(r"row\d", page.extract_text())) for page in pages) > 1
 
 
-def test_links_work_and_nothing_comes_from_another_host(out):
+def test_the_book_has_no_faults_and_each_page_states_its_edition(out):
+    assert faults(out) == []
     pages = list(out.rglob("*.html"))
     assert len(pages) >= 5
-    for page in pages:
-        assert 'class="ppalib-edition"' in markup(page)
-        for target in re.findall(r'\b(?:href|src)="(?!data:)([^"]+)"', markup(page)):
-            name, anchor = urldefrag(target)
-            path = page.parent / name if name else page
-            assert path.is_file() or (path / "index.html").is_file(), f"{page.name}: {target}"
-            assert not anchor or f'id="{anchor}"' in markup(path), f"{page.name}: {target}"
-    for sheet in out.rglob("*.css"):
-        assert not re.search(r"""(url\(|@import\s*)["']?(https?:)?//""", sheet.read_text(encoding="utf-8"))
+    assert all('class="ppalib-edition"' in markup(page) for page in pages)
+
+
+@pytest.mark.parametrize(
+    ("file", "addition", "fault"),
+    [
+        ("*first.html", '<a href="nowhere.html">x</a>', "broken link"),
+        ("*first.html", '<img src="nowhere.png" alt="x">', "broken link"),
+        ("*first.html", '<a href="#nowhere">x</a>', "broken anchor"),
+        ("index.html", '<a href="index.html#nowhere">x</a>', "broken anchor"),
+        ("*first.html", "<strong>?@fig-lost</strong>", "unresolved reference"),
+        ("*first.html", "<p>See @sec-lost.</p>", "unresolved reference"),
+        ("*first.html", "<strong>Nobody2000?</strong>", "unresolved reference"),
+        ("*first.html", "<code>{python} 1 + 1</code>", "unresolved reference"),
+        ("*first.html", r'<span class="math inline">$\nosuchmacro{x}$</span>', "raw TeX"),
+        ("*first.html", '<img src="data:," alt="">', "missing alt text"),
+        ("*first.html", "<pre><code>a.py:3: RuntimeWarning: overflow</code></pre>", "leaked warning"),
+        ("*first.html", "<pre>Traceback (most recent call last):</pre>", "leaked warning"),
+        ("*first.html", '<script src="https://example.invalid/a.js"></script>', "another host"),
+        ("*first.html", '<link rel="stylesheet" href="//example.invalid/a.css">', "another host"),
+        ("*first.html", '<img src="https://example.invalid/a.png" alt="x">', "another host"),
+        ("*first.html", '<script>fetch("https://example.invalid/a.json")</script>', "another host"),
+        ("book.css", "@font-face { src: url(https://example.invalid/a.woff2) }", "another host"),
+        ("*first.html", '<a href="https://example.invalid/">A plain link</a>', None),
+    ],
+)
+def test_each_fault_is_caught(out, tmp_path, file, addition, fault):
+    copy = shutil.copytree(out, tmp_path / "out")
+    with next(copy.rglob(file)).open("a", encoding="utf-8") as stream:
+        stream.write(addition)
+    assert [fault in found for found in faults(copy)] == ([True] if fault else [])
+
+
+def test_content_for_one_format_shows_in_that_alone(out):
+    assert [squeeze("Only a browser") in read(out, form) for form in ("html", "pdf")] == [True, False]
+    assert [squeeze("Only paper") in read(out, form) for form in ("html", "pdf")] == [False, True]
+    assert "append(6 * 7)</script>" in next(out.rglob("*second.html")).read_text(encoding="utf-8")
+
+
+def test_pages_link_their_notebooks(out):
+    links = {
+        page: re.findall(r"notebooks/(\S+)\.ipynb", markup(next(out.rglob(f"*{page}.html")))) for page in NOTEBOOKS
+    }
+    assert links == NOTEBOOKS
+
+
+def test_a_notebook_reads_as_the_page_does_with_or_without_solutions(out):
+    bare, solved = (
+        "\n".join(cell.source for cell in nbformat.read(out / f"notebooks/{name}.ipynb", as_version=4).cells)
+        for name in NOTEBOOKS["first"]
+    )
+    for phrase in ("add up to 91.0, as Equation\xa01.1 says", "follows Stein (1981)", "Square twelve.", "use_style()"):
+        assert phrase in bare
+        assert phrase in solved
+    for phrase in ("Multiply it by itself.", "answer = 12 * 12", "That makes 144 in all."):
+        assert phrase not in bare
+        assert phrase in solved
+    assert "Squares grow fast. *Single hours are simulated" in bare
+    assert not re.search(r":::|@|\{[#.]|\{python\}|<[!/a-z]|#\|", solved)
+
+
+def test_the_slides_are_wide_and_live(out):
+    _, cube, data = PdfReader(out / "slides.pdf").pages
+    assert cube.mediabox.width / cube.mediabox.height == pytest.approx(16 / 9)
+    assert squeeze("is 27, with no help from Stein (1981)") in squeeze(cube.extract_text())
+    assert "Simulatedhours" in squeeze(data.extract_text())
 
 
 def test_a_page_has_mathml_alt_text_and_folds(out):

@@ -1,5 +1,6 @@
-"""A wheel carries the book, and builds it away from the checkout."""
+"""An installed ppalib carries the book, and works away from the checkout."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -7,9 +8,23 @@ import sys
 import zipfile
 from pathlib import Path
 
+import nbformat
 import pytest
+import yaml
+from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[2]
+BOOK = "ppalib/publish/book/"
+CHAPTER = """# Rows {#sec-rows}
+
+::: {.content-visible when-format="html"}
+```{python}
+from IPython.display import HTML
+
+HTML("<b>" + open("data/paper/rows.csv").read().split()[1] + " rows</b>")
+```
+:::
+"""
 
 pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="git is not on the PATH.")
 
@@ -20,49 +35,117 @@ def run(folder, *command, **options):
     return done.stdout.strip()
 
 
-def hatch(folder, target):
-    run(folder, sys.executable, "-m", "hatchling", "build", "-t", target)
-    return next((folder / "dist").iterdir())
+def hatch(folder, target, out):
+    run(folder, sys.executable, "-m", "hatchling", "build", "-t", target, "-d", out)
+    return next(out.iterdir())
 
 
-@pytest.fixture
-def checkout(sample):
-    """This package in a repository of its own, with the sample for a book and a download in `data`."""
-    root = sample.root
+def install(source, site):
+    """Install with pip, which asks no registry: the dependencies are those of this environment."""
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--no-compile", "--disable-pip-version-check"]
+    run(site.parent, sys.executable, "-m", "pip", "install", *offline, "--target", site, source)
+    return site
+
+
+def package(site):
+    paths = (path for path in (site / "ppalib").rglob("*") if path.is_file() and "__pycache__" not in path.parts)
+    return {path.relative_to(site).as_posix(): path.read_bytes() for path in paths}
+
+
+@pytest.fixture(scope="module")
+def checkout(tmp_path_factory, copy_sample):
+    """This package in a repository of its own, with one short chapter for a book and a download in `data`."""
+    root = copy_sample(tmp_path_factory.mktemp("checkout") / "sample").root
+    config = yaml.safe_load((root / "_quarto.yml").read_text(encoding="utf-8"))
+    config["book"] |= {"chapters": ["chapters/rows.qmd"], "appendices": []}
+    (root / "_quarto.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    (root / "chapters/rows.qmd").write_text(CHAPTER)
+    (root / "slides.qmd").write_text("# A talk {.unnumbered}\n")
     shutil.copytree(ROOT / "ppalib", root / "ppalib", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "hatch_build.py", ".gitignore", "LICENSE", "README.md"):
-        if (ROOT / name).exists():
-            shutil.copy(ROOT / name, root)
-    (root / "data").mkdir()
-    (root / "data/tracked.csv").write_text("1")
+        shutil.copy(ROOT / name, root)
     (root / "data/panel.csv").write_text("2")
     run(root, "git", "init")
     run(root, "git", "add", ".")
-    run(root, "git", "add", "--force", "data/tracked.csv")
     settings = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
     run(root, "git", *settings, "commit", "-m", "Sample")
     return root
 
 
-@pytest.mark.parametrize("through_archive", [False, True])
-def test_a_wheel_holds_the_commit_and_only_tracked_data(checkout, tmp_path, through_archive):
-    source = checkout
-    if through_archive:
-        run(tmp_path, sys.executable, "-m", "tarfile", "-e", hatch(checkout, "sdist"), "unpacked")
-        source = next((tmp_path / "unpacked").iterdir())
-    with zipfile.ZipFile(hatch(source, "wheel")) as wheel:
-        book = "ppalib/publish/book/"
-        assert [name for name in wheel.namelist() if book + "data" in name] == [book + "data/tracked.csv"]
-        assert wheel.read(book + "COMMIT").decode() == run(checkout, "git", "rev-parse", "HEAD")[:10]
+@pytest.fixture(scope="module")
+def wheel(checkout):
+    return hatch(checkout, "wheel", checkout.parent / "wheel")
 
 
-def test_a_wheel_builds_the_book_and_writes_nothing_into_itself(checkout, tmp_path):
-    site = tmp_path / "site"
-    shutil.unpack_archive(hatch(checkout, "wheel"), site, "zip")
-    files = set(site.rglob("*"))
-    environment = {**os.environ, "PYTHONPATH": str(site), "PATH": "", "PYTHONDONTWRITEBYTECODE": "1"}
-    code = "from ppalib.publish import build_book; build_book('out')"
-    run(tmp_path, sys.executable, "-c", code, env=environment)
-    page = (tmp_path / "out/sec-first.html").read_text(encoding="utf-8")
+@pytest.fixture(scope="module")
+def shipped(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        return {name: archive.read(name) for name in archive.namelist() if name.startswith("ppalib/")}
+
+
+@pytest.fixture(scope="module")
+def site(wheel, tmp_path_factory):
+    return install(wheel, tmp_path_factory.mktemp("installed") / "site")
+
+
+@pytest.fixture(scope="module")
+def environment(site):
+    settings = {"PYTHONPATH": str(site), "PATH": "", "PPALIB_DATA": "", "PPALIB_CACHE": str(site.parent / "cache")}
+    return {**os.environ, **settings, "NUMBA_OPT": "0"}  # compiling takes longer than these few paths
+
+
+@pytest.fixture(scope="module")
+def ppalib(site, environment):
+    (command,) = site.glob("*/ppalib*" if os.name == "nt" else "bin/ppalib")
+    return lambda *arguments: run(site.parent, command, *arguments, env=environment)
+
+
+@pytest.fixture(scope="module")
+def out(site, ppalib):
+    ppalib("book", "--out", "out")
+    return site.parent / "out"
+
+
+def test_a_wheel_holds_the_commit_and_only_tracked_data(checkout, shipped):
+    data = {name.removeprefix(BOOK) for name in shipped if name.startswith(BOOK + "data")}
+    assert data == {"data/paper/rows.csv", "data/contracts/short.toml"}
+    assert shipped[BOOK + "COMMIT"].decode() == run(checkout, "git", "rev-parse", "HEAD")[:10]
+
+
+def test_a_git_url_installs_the_same_files(checkout, shipped, tmp_path):
+    """So what the tests below show of the wheel holds for it too."""
+    assert package(install(f"git+{checkout.as_uri()}", tmp_path / "site")) == shipped
+
+
+def test_a_source_archive_gives_the_same_files(checkout, shipped, tmp_path):
+    run(tmp_path, sys.executable, "-m", "tarfile", "-e", hatch(checkout, "sdist", tmp_path / "sdist"), "unpacked")
+    shutil.unpack_archive(hatch(next((tmp_path / "unpacked").iterdir()), "wheel", tmp_path / "wheel"), tmp_path, "zip")
+    assert package(tmp_path) == shipped
+
+
+def test_it_prices_and_hedges(site, ppalib):
+    options = [site / BOOK / "data/contracts/short.toml", "--paths", "1000"]
+    price = json.loads(ppalib("price", *options, "--json"))
+    assert 0 < price["fair_strike"] < price["baseload"]
+    assert "Unhedged" in ppalib("hedge", *options, "--claims", "swaps")
+
+
+def test_it_builds_the_book_and_writes_nothing_into_itself(checkout, shipped, site, out):
+    page = (out / "sec-rows.html").read_text(encoding="utf-8")
     assert f"commit {run(checkout, 'git', 'rev-parse', 'HEAD')[:10]}." in page
-    assert {path for path in site.rglob("*") if "__pycache__" not in path.parts} == files
+    assert (out / "slides.pdf").is_file()
+    assert package(site) == shipped
+
+
+def test_a_notebook_runs_in_an_empty_folder_without_the_book_extra(out, environment, tmp_path):
+    notebook = nbformat.read(out / "notebooks/rows.ipynb", as_version=4)
+    hide = "import sys\nsys.modules.update(dict.fromkeys(['nbclient', 'nbformat', 'pypandoc', 'typst', 'yaml']))"
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(hide))
+    client = NotebookClient(notebook)
+    client.km = client.create_kernel_manager()
+    client.km.kernel_spec_manager.kernel_dirs = []  # so the kernel is this interpreter's
+    client.execute(cwd=str(tmp_path), env=environment, cleanup_kc=True)
+    shown = str([cell.get("outputs") for cell in notebook.cells])
+    assert "<b>90 rows</b>" in shown
+    assert "single hours are simulated" in shown
+    assert not list(tmp_path.iterdir())
