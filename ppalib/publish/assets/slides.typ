@@ -13,13 +13,13 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
 
 #set document(title: [$title$])
 #set text(font: "Libertinus Serif", size: 17pt, lang: "en", region: "gb", fill: rgb("#1f2429"))
-#set par(leading: 0.55em, spacing: 0.95em)
-#set list(marker: text(fill: accent)[•], spacing: 0.85em)
-#set enum(spacing: 0.85em)
+#set par(leading: 0.55em, spacing: 1.4em)
+#set list(marker: text(fill: accent)[•], spacing: 1.1em)
+#set enum(spacing: 1.1em)
 #set page(
   width: 256mm,
   height: 144mm,
-  margin: (x: 15mm, top: 11mm, bottom: 13mm),
+  margin: (x: 15mm, top: 11mm, bottom: 15mm),
   background: place(left, rect(width: 4mm, height: 100%, fill: accent)),
   footer: context text(9pt, fill: muted)[$title$ #h(1fr) #counter(page).display()],
 )
@@ -29,35 +29,35 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
   set text(fill: white)
   v(26mm)
   line(length: 30mm, stroke: 3pt + rgb("#e69f00"))
-  block(above: 22pt, text(38pt, it.body))
-  block(above: 22pt, text(19pt, weight: "regular")[A lecture from the book _$title$;_])
+  block(above: 22pt, width: 75%, text(38pt, it.body))
+  block(above: 30pt, text(19pt, weight: "regular")[A lecture from the book #emph[$title$]])
   v(1fr)
   text(11pt, weight: "regular")[$edition$]
 })
 #show heading.where(level: 2): it => {
   pagebreak(weak: true)
-  block(below: 16pt, text(25pt, fill: accent, it.body))
+  block(below: 22pt, text(25pt, fill: accent, it.body))
 }
 
 // A figure takes the height that the slide's text leaves.
 #let picture = image
 #let image(path, alt: none, ..size) = picture(path, alt: alt, width: 100%, height: 100%, fit: "contain")
-#let box(body) = block(width: 100%, height: 1fr, body)
+#let box(body) = block(width: 100%, height: 1fr, below: 0.6em, body)
 
 #show raw: set text(font: "DejaVu Sans Mono")
 #show raw.where(block: true): it => block(
   width: 100%,
   inset: 9pt,
   fill: if it.lang == "python" { luma(245) },
-  text(11.5pt, it),
+  text(12pt, it),
 )
 
 #set table(
-  inset: (x: 0.7em, y: 0.4em),
+  inset: (x: 0.7em, y: 0.45em),
   stroke: (_, y) => (top: if y == 0 { 1pt + accent } else if y > 1 { 0.4pt + luma(215) }, bottom: 1pt + accent),
 )
 #set table.hline(stroke: 0.6pt + accent)
-#show table: set text(14.5pt, number-width: "tabular")
+#show table: set text(16pt, number-width: "tabular")
 #show table.cell.where(y: 0): set text(weight: "bold", fill: accent)
 
 $body$
