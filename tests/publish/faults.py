@@ -72,7 +72,8 @@ def _page_faults(out, path, pages):
             yield "leaked warning or traceback", attributes["class"]
         page.text["style"].append(attributes.get("style", ""))
     for fault, found in {
-        "unresolved reference": page.search(UNRESOLVED, "prose") + page.search(re.compile(r"(?<!`)\{python\} [^ ]+"), "code"),
+        "unresolved reference": page.search(UNRESOLVED, "prose")
+        + page.search(re.compile(r"(?<!`)\{python\} [^ ]+"), "code"),
         "raw TeX": page.search(TEX, "prose"),
         "leaked warning or traceback": page.search(LEAK, "prose", "pre", "code"),
         "request to another host": page.search(IN_STYLE, "style") + page.search(IN_SCRIPT, "script"),

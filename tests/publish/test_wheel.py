@@ -91,7 +91,7 @@ def site(wheel, tmp_path_factory):
 @pytest.fixture(scope="module")
 def environment(site):
     settings = {"PYTHONPATH": str(site), "PATH": "", "PPALIB_DATA": "", "PPALIB_CACHE": str(site.parent / "cache")}
-    return {**os.environ, **settings, "NUMBA_OPT": "0"}  # compiling takes longer than these few paths
+    return {**os.environ, **settings}
 
 
 @pytest.fixture(scope="module")

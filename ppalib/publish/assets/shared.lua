@@ -41,8 +41,9 @@ local function notebooks(source, up)
   if pdf or solutions == nil then
     return {}
   end
+  -- Without the query, Quarto takes the link for one to a source file, and warns that there is none.
   local function link(suffix, text)
-    return ('<a href="%snotebooks/%s%s.ipynb" download>%s</a>'):format(up, name, suffix, text)
+    return ('<a href="%snotebooks/%s%s.ipynb?download" download>%s</a>'):format(up, name, suffix, text)
   end
   local links = solutions and link("", "without solutions") .. " · " .. link("-solutions", "with solutions")
   local text = "Run this chapter as a Jupyter notebook: " .. (links or link("", "download"))
