@@ -13,13 +13,15 @@ from ppalib.publish.sources import Book, Chapter
 FOLDER = Path("tests/notebooks")
 _LEFT_OUT = ("image/", "text/html")  # nbval compares the plain text that comes with them
 
-# The first cell of each reference, so that it runs alike however nbval is started.
+# The first cell of each reference, so that it runs alike however nbval is started. Images are not
+# compared, so they are not drawn; the build of the book does that.
 _SETUP = f"""\
 # Written by `make references`. Runs from the project root, in the default data mode.
 import os
 
 os.environ.update(PPALIB_DATA="", MPLBACKEND="{INLINE_BACKEND}")
-os.chdir("../..")"""
+os.chdir("../..")
+%config InlineBackend.figure_formats = []"""
 
 
 def _path(book: Book, chapter: Chapter) -> Path:
