@@ -25,7 +25,7 @@ LIMIT = 2 * 1024**3  # bytes; the entries used longest ago go first
 @functools.cache
 def _code() -> bytes:
     root, digest = Path(__file__).parent, hashlib.sha256()
-    for package in ("market", "contract", "model"):
+    for package in ("market", "empirics", "contract", "model"):
         for path in sorted((root / package).rglob("*.py")):
             digest.update(path.read_bytes())
     digest.update(repr([version(name) for name in ("numpy", "scipy", "pandas", "numba", "holidays")]).encode())

@@ -85,13 +85,17 @@ def check_kind(kind: object) -> str:
     return str(kind)
 
 
-def calibration_window(panel: Panel, before: str) -> Panel:
-    """The last 24 whole months of prices before the month `before`, or as many as there are."""
-    priced = panel[PRICE].notna().groupby(panel.months).sum()
-    months = priced.index[(priced >= 24 * priced.index.days_in_month - 7) & (priced.index < parse_month(before))]
+def calibration_window(panel: Panel, before: str, *technologies: str) -> Panel:
+    """The last 24 whole months of prices and output before the month `before`, or as many as there are."""
+    known = pd.concat([panel[name] for name in (PRICE, *technologies)], axis=1).notna().all(axis=1)
+    hours = known.groupby(panel.months).sum()
+    months = hours.index[(hours >= 24 * hours.index.days_in_month - 7) & (hours.index < parse_month(before))]
     months = months[months > months.max() - 24] if len(months) else months
-    if len(months) < 12:
-        raise InputError(f"the data has {len(months)} whole months of prices before {before}; a fit needs twelve")
+    if not len(months) or months[-1] < months[0] + 11:
+        raise InputError(
+            f"the data has {len(months)} whole months of both prices and {' and '.join(technologies)} output "
+            f"before {before}; a fit needs twelve"
+        )
     return panel.between(months[0], months[-1])
 
 
@@ -107,7 +111,7 @@ def load_model(name: str | Path, data: str | Path | None = None, *, before: str 
 
     if isinstance(name, str) and name in (*TECHNOLOGIES, "market"):
         if folder := data_folder(data):
-            window = calibration_window(read_folder(folder), before)
+            window = calibration_window(read_folder(folder), before, *(TECHNOLOGIES if name == "market" else [name]))
             return fit(window, kind=name) if name == "market" else fit(window, name)
         name = shipped.FOLDER / f"{name}.json"
     try:

@@ -81,7 +81,8 @@ class Panel:
             return self.frame[column]
         if column in GENERATION and GENERATION[column] in self:
             raise InputError(f"the data has {GENERATION[column]} but no installed capacity for {column}")
-        raise InputError(f"the data has no values in column {GENERATION.get(column, column)!r}")
+        name, months = GENERATION.get(column, column), self.months
+        raise InputError(f"the data has no values in column {name!r} from {months[0]} to {months[-1]}")
 
     @property
     def hours(self) -> pd.DatetimeIndex:

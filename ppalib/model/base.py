@@ -91,7 +91,14 @@ class Model:
     ) -> simulation.Paths:
         """Whole hourly paths of the price, the capacity factors and the model's states."""
         schedule = self._schedule(start, end)
-        return simulation.sample(self._engine(schedule, realised, None), schedule, paths, seed)
+        simulation.check_request(paths, seed, 120 * len(schedule.hours))
+        key = ["sample", storage.to_json(self), schedule.months[0], schedule.months[-1], paths, seed]
+
+        def compute() -> dict[str, Array]:
+            return simulation.sample(self._engine(schedule, realised, None), schedule, paths, seed)
+
+        series = cached(key + panel_key(realised), compute)
+        return simulation.Paths(schedule.hours, {name: values.astype(float) for name, values in series.items()})
 
     def simulate(
         self,

@@ -150,10 +150,9 @@ def _sample_block(engine: Engine, schedule: Schedule, paths: int, seed: int, blo
         {name: values[:, :count].copy() for name, values in engine.advance(state, begin, end).items()}
         for begin, end in pairwise(schedule.edges.tolist())
     ]
-    return {name: np.concatenate([month[name] for month in months], dtype=float).T for name in months[0]}
+    return {name: np.concatenate([month[name] for month in months]).T for name in months[0]}
 
 
-def sample(engine: Engine, schedule: Schedule, paths: int, seed: int) -> Paths:
-    """Whole hourly paths: the first `paths` of those that a `Job` reduces under the same seed."""
-    check_request(paths, seed, 64 * len(schedule.hours))
-    return Paths(schedule.hours, _gather(partial(_sample_block, engine, schedule, paths, seed), paths, None))
+def sample(engine: Engine, schedule: Schedule, paths: int, seed: int) -> dict[str, Array]:
+    """Whole hourly series: the first `paths` of those that a `Job` reduces under the same seed."""
+    return _gather(partial(_sample_block, engine, schedule, paths, seed), paths, None)
