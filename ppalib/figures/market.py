@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.dates import num2date
 from matplotlib.figure import Figure
 
 from ppalib.empirics.overview import WINDOWS
@@ -31,12 +32,15 @@ def legend_above(ax: Axes) -> None:
 
 
 def mark_windows(axes: list[Axes]) -> None:
-    """Shade the calibration window."""
+    """Shade the calibration window, and put a tick at the start of each year."""
+    start, end = num2date(axes[0].dataLim.intervalx)
+    years = [str(year) for year in range(start.year, end.year + 1)]
+    axes[0].set_xticks(np.array(years, "datetime64[D]"), years)  # far cheaper to draw than automatic date ticks
     first, last = WINDOWS["calibration"]
     edges = np.array([str(first), str(last + 1)], "datetime64[D]")
     for ax in axes:
         ax.margins(x=0)
-        ax.axvspan(edges[0], edges[1], color="#000000", alpha=0.06, lw=0)
+        ax.axvspan(edges[0], edges[1], color="#000000", alpha=0.06, lw=0, zorder=0)
 
 
 def overview(daily: pd.DataFrame, mean_load: float) -> Figure:
@@ -63,11 +67,12 @@ def _levels(ax: Axes, name: str, levels: pd.DataFrame, width: float) -> None:
 
 
 def decomposition(name: str, levels: pd.DataFrame, residuals: Mapping[str, pd.Series]) -> Figure:
-    """A series with its seasonal curves, above each of its hourly residuals, keyed by axis label."""
+    """A series with its seasonal curves, above the daily range of each hourly residual, keyed by axis label."""
     figure, axes = rows(1 + len(residuals), 1.9 + 1.4 * len(residuals))
     _levels(axes[0], name, levels, 0.7)
     for ax, (label, values) in zip(axes[1:], residuals.items(), strict=True):
-        ax.plot(values, color=COLOURS[name], lw=0.4)
+        days = values.tz_localize(None).resample("D").agg(["min", "max"])
+        ax.fill_between(days.index, days["min"], days["max"], color=COLOURS[name], lw=0)
         ax.set_ylabel(label)
     mark_windows(axes)
     return figure
@@ -77,7 +82,7 @@ def close_up(levels: Mapping[str, pd.DataFrame], start: str, end: str) -> Figure
     """Each series with its seasonal curves, hour by hour, from the day `start` to the day `end`."""
     figure, axes = rows(len(levels), 1.7 * len(levels))
     for ax, (name, frame) in zip(axes, levels.items(), strict=True):
-        _levels(ax, name, frame.loc[start:end], 1.1)
+        _levels(ax, name, frame.loc[start:end].tz_localize(None), 1.1)
         ax.set_title(name.capitalize())
         ax.margins(x=0)
     return figure
@@ -101,6 +106,8 @@ def spectra(density: pd.DataFrame, screen: pd.DataFrame) -> Figure:
     for ax, (name, values) in zip(axes, density.iloc[1:].items(), strict=True):
         ax.loglog(1 / values.index, values, color=COLOURS[name], lw=0.8)
         ax.set(title=name.capitalize(), ylabel="Density (hours)", ylim=(None, 8 * values.max()))
+        ax.minorticks_off()
+        ax.yaxis.set_major_formatter("{x:g}")
         for period in PERIODS:
             ax.axvline(period, ymax=0.84, color=COLOURS["accent"], ls=":", lw=0.9)
             ratio = f"{screen.loc[(name, period), 'ratio']:.1f}"
@@ -108,7 +115,6 @@ def spectra(density: pd.DataFrame, screen: pd.DataFrame) -> Figure:
     ticks = sorted([2, 4, *PERIODS, 72, 720])
     axes[-1].set_xticks(ticks, [str(tick) for tick in ticks])
     axes[-1].set(xlabel="Period (hours)", xlim=(1 / density.index[1], 2))
-    axes[-1].minorticks_off()
     return figure
 
 
@@ -135,7 +141,7 @@ def rolling_correlations(correlations: pd.DataFrame) -> Figure:
         (("wind", "load_adjusted"), "Load-adjusted wind", ":"),
         (("solar", "realised"), "Solar", LINES["solar"]),
     ]:
-        axes[0].plot(correlations[key], color=COLOURS[key[0]], ls=line, lw=1.2, label=label)
+        axes[0].plot(correlations[key].tz_localize(None), color=COLOURS[key[0]], ls=line, lw=1.2, label=label)
     axes[0].axhline(0, color=GREY, lw=0.8)
     axes[0].set_ylabel("Correlation with the price")
     legend_above(axes[0])

@@ -1,11 +1,14 @@
 """Figures of monthly statistics and of quotes, for the chapter on the German market."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
 from ppalib.figures.market import GREY, legend_above, mark_windows, rows
@@ -18,6 +21,18 @@ _BAR_DAYS = 24
 def _dated(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with each month at its middle."""
     return frame.set_axis(frame.index.to_timestamp() + pd.Timedelta(days=15))
+
+
+def _bars(ax: Axes, heights: pd.Series, floor: pd.Series | float = 0, **look: Any) -> None:
+    """Monthly bars as one artist, which draws much faster than one for each month."""
+    ends = pd.DataFrame({"low": floor, "high": floor + heights}).dropna()
+    left = date2num(ends.index) - _BAR_DAYS / 2
+    boxes = [
+        [(x, low), (x, high), (x + _BAR_DAYS, high), (x + _BAR_DAYS, low)]
+        for x, (low, high) in zip(left, ends.to_numpy(), strict=True)
+    ]
+    ax.add_collection(PolyCollection(boxes, linewidth=0, **look))
+    ax.autoscale_view()
 
 
 def _trend(ax: Axes, values: pd.Series, name: str, label: str) -> None:
@@ -46,7 +61,7 @@ def value_factors(factors: pd.DataFrame) -> Figure:
         _trend(axes[0], months[name], name, name.capitalize())
     axes[0].axhline(1, color=GREY, lw=0.8)
     axes[0].set_ylabel("Value factor")
-    axes[1].bar(months.index, months["spread"], _BAR_DAYS, color=GREY)
+    _bars(axes[1], months["spread"], facecolor=GREY)
     axes[1].set_ylabel("Solar less wind")
     legend_above(axes[0])
     mark_windows(axes)
@@ -55,11 +70,10 @@ def value_factors(factors: pd.DataFrame) -> Figure:
 
 def _stack(ax: Axes, name: str, hatched: pd.Series, solid: pd.Series, total: str) -> None:
     """Two signed parts as stacked bars, and their sum as dots."""
-    ax.bar(hatched.index, hatched, _BAR_DAYS, color=GREY, hatch="////", ec="white", lw=0, label=hatched.name)
+    _bars(ax, hatched, facecolor=GREY, hatch="////", edgecolor="white", label=hatched.name)
     floor = hatched.where(hatched * solid > 0, 0)
-    ax.bar(solid.index, solid, _BAR_DAYS, bottom=floor, color=COLOURS[name], label=solid.name)
+    _bars(ax, solid, floor, facecolor=COLOURS[name], label=solid.name)
     ax.plot(hatched + solid, color=COLOURS["price"], ls="", marker=".", ms=4, label=total)
-    ax.use_sticky_edges = False
     ax.set(title=name.capitalize(), ylabel="EUR/MWh")
     legend_above(ax)
 
@@ -103,7 +117,7 @@ def futures(monthly: pd.DataFrame, last: pd.DataFrame) -> Figure:
     axes[0].set_ylabel("Price (EUR/MWh)")
     legend_above(axes[0])
     premium = (months["base_future"] - months["baseload"]).rename("Premium")
-    axes[1].bar(months.index, premium, _BAR_DAYS, color=GREY)
+    _bars(axes[1], premium, facecolor=GREY)
     axes[1].set(title="Premium of the base future, from your quotes", ylabel="EUR/MWh")
     for ax, name in zip(axes[2:], TECHNOLOGIES, strict=True):
         _stack(ax, name, premium, (months["baseload"] - months[f"{name}_capture"]).rename("Discount"), "Wedge")
