@@ -12,7 +12,7 @@ from ppalib.diagnostics.bands import monthly_bands
 from ppalib.diagnostics.forecasts import one_step_metrics
 from ppalib.empirics import capture, discounts, jumps, price_effects, spectra
 from ppalib.errors import InputError
-from ppalib.hedging import anatomy, convexity, deltas, overlays, quantos, realised, sparse
+from ppalib.hedging import anatomy, convexity, deltas, overlays, quantos, realised
 from ppalib.hedging.risk import scorecard
 from ppalib.hedging.strategies import Hedge, hedge
 from ppalib.market.panel import LOAD, Panel
@@ -63,7 +63,7 @@ def data_tables(models: Mapping[str, PaperModel], panel: Panel, monthly: pd.Data
 
 
 def _quoted_backtest(found: Hedge, monthly: pd.DataFrame, paid: pd.DataFrame) -> pd.DataFrame:
-    scenarios, position = found.scenarios, sparse.frontier(found).position
+    scenarios, position = found.scenarios, overlays.frontiers(found)["greedy", "unconstrained"].position
     strike, outlook = price(scenarios), anatomy.monthly_outlook(found)
     path_capture = (scenarios.revenue.sum(axis=1) / scenarios.volume.sum(axis=1)).mean()
     year, months = convexity.convexity_parts(found, position), convexity.convexity_by_month(found, position)
@@ -73,7 +73,8 @@ def _quoted_backtest(found: Hedge, monthly: pd.DataFrame, paid: pd.DataFrame) ->
         "baseload": strike.baseload,
         "discount": strike.baseload - strike.fair_strike,
         "mean_path_capture_price": path_capture,
-        "volume_capture_covariance": strike.fair_strike - path_capture,  # rem-two-covariances
+        # rem-two-covariances, with the plain ratio: its sampling error cancels against that of the mean
+        "volume_capture_covariance": scenarios.revenue.sum() / scenarios.volume.sum() - path_capture,
         **_range("monthly_correlation", outlook["correlation"]),
         **{f"volume_{month.strftime('%B').lower()}": value for month, value in volume.items()},
         "claims": len(found.claims),

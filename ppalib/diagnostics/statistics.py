@@ -2,8 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
-from statsmodels.tsa.stattools import acf
+from scipy import fft, signal, stats
 
 from ppalib.arrays import Array
 from ppalib.errors import InputError
@@ -12,9 +11,22 @@ LAGS = 336  # two weeks, as in the paper
 LEVELS = np.arange(1, 11) / 20
 
 
+def _correlations(first: Array, second: Array, reach: int) -> Array:
+    """Corr(second[t + k], first[t]) at index k, for k from -`reach` to `reach`. Other entries wrap around."""
+    size = fft.next_fast_len(len(first) + reach, real=True)
+
+    def transform(values: Array) -> Array:
+        centred = np.asarray(values, float) - np.mean(values, dtype=float)
+        return fft.rfft(centred / np.sqrt(np.sum(centred * centred)), size)
+
+    one = transform(first)
+    return fft.irfft(one.conj() * (one if second is first else transform(second)), size)
+
+
 def autocorrelation(values: Array) -> pd.Series:
     """The autocorrelation at lags of 1 to 336 hours."""
-    return pd.Series(acf(values, nlags=LAGS)).iloc[1:]
+    lags = np.arange(1, min(LAGS + 1, len(values)))
+    return pd.Series(_correlations(values, values, LAGS)[lags], lags)
 
 
 def spectrum(values: Array) -> pd.Series:
@@ -25,9 +37,8 @@ def spectrum(values: Array) -> pd.Series:
 
 def lead_lag(output: Array, price: Array) -> pd.Series:
     """Corr(price[t + k], output[t]) for k from -72 to 72 hours."""
-    products = signal.correlate(stats.zscore(price), stats.zscore(output), method="fft") / len(price)
     lags = np.arange(-72, 73)
-    return pd.Series(products[len(price) - 1 + lags], lags)
+    return pd.Series(_correlations(output, price, 72)[lags], lags)
 
 
 def density(values: Array, edges: Array) -> pd.Series:

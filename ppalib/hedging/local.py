@@ -15,9 +15,16 @@ FEWEST = 50  # training paths; a smaller group takes the fit of all paths
 
 def state_groups(state: Array, train: Array, groups: int) -> Array:
     """Each path's quantile group along the first principal component of the training `state`."""
-    direction = np.linalg.eigh(state[train].T @ state[train])[1][:, -1]
+    known = state[train]
+    direction = np.linalg.eigh(known.T @ known)[1][:, -1]
     score = state @ (direction * np.sign(direction[np.abs(direction).argmax()]))
     return np.searchsorted(np.quantile(score[train], np.arange(1, groups) / groups), score)
+
+
+def _position(moments: Array) -> Array:
+    """The ridge regression of the last variable on the others, from their second moments."""
+    gram = moments[:-1, :-1]
+    return np.linalg.lstsq(gram + RIDGE * gram.diagonal().mean() * np.eye(len(gram)), moments[:-1, -1])[0]
 
 
 def local_residual(hedge: Hedge, groups: int = 5, marks: Array | None = None) -> Array:
@@ -36,20 +43,20 @@ def local_residual(hedge: Hedge, groups: int = 5, marks: Array | None = None) ->
         raise InputError("the local estimator needs scenarios with marks and a hedge state")
     if groups < 1:
         raise InputError(f"groups must be at least 1, not {groups}")
-    all_gains, residual = leg_gains(schedule, marks, scenarios.base), hedge.payoff.copy()
+    all_gains, residual = leg_gains(schedule, marks, scenarios.base).T, hedge.payoff.copy()
     for time in reversed(range(len(schedule.times))):
-        gains = split.centre(all_gains[:, schedule.leg_time == time])
-        group = np.zeros(scenarios.paths, int)
-        if groups > 1:
-            group = state_groups(standardised(scenarios.state[:, time], split), split.train, groups)
-        train = np.column_stack([gains, residual])[split.train]
-        pooled, positions = train.T @ train / len(train), np.empty((groups, gains.shape[1]))
+        gains = all_gains[schedule.leg_time == time]
+        gains -= gains[:, split.train].mean(axis=1, keepdims=True)
+        train = np.vstack([gains, residual])[:, split.train]
+        pooled = train @ train.T / train.shape[1]
+        if groups == 1:
+            residual -= _position(pooled) @ gains
+            continue
+        group = state_groups(standardised(scenarios.state[:, time], split), split.train, groups)
+        positions, trained = np.empty((groups, len(gains))), group[split.train]
         for number in range(groups):
-            own = train[group[split.train] == number]
-            moments = own.T @ own / len(own) if len(own) >= FEWEST else pooled
-            moments = (1 - POOLED_WEIGHT) * moments + POOLED_WEIGHT * pooled
-            gram = moments[:-1, :-1]
-            ridge = RIDGE * gram.diagonal().mean() * np.eye(len(gram))
-            positions[number] = np.linalg.lstsq(gram + ridge, moments[:-1, -1])[0]
-        residual -= np.einsum("pl,pl->p", gains, positions[group])
+            own = train[:, np.flatnonzero(trained == number)]
+            moments = own @ own.T / own.shape[1] if own.shape[1] >= FEWEST else pooled
+            positions[number] = _position((1 - POOLED_WEIGHT) * moments + POOLED_WEIGHT * pooled)
+        residual -= (positions @ gains)[group, np.arange(len(group))]
     return residual

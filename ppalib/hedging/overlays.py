@@ -1,6 +1,7 @@
 """Tables of the sparse portfolios that the validation paths choose, in the paper's columns and units."""
 
 from itertools import product
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -10,19 +11,28 @@ from ppalib.hedging.strategies import Hedge
 
 CONSTRAINTS = {"long_only": True, "unconstrained": False}
 
+# Several tables rest on the same searches, so each is kept for as long as its hedge lives.
+_SEARCHES: WeakKeyDictionary[Hedge, dict[tuple[str, bool, str], Frontier]] = WeakKeyDictionary()
+
+
+def _search(hedge: Hedge, method: str, long_only: bool, family: str = "all") -> Frontier:
+    done, key = _SEARCHES.setdefault(hedge, {}), (method, long_only, family)
+    if key not in done:
+        done[key] = frontier(hedge, method, long_only, None if family == "all" else [family])
+    return done[key]
+
 
 def frontiers(hedge: Hedge) -> dict[tuple[str, str], Frontier]:
     """The paper's four searches of the whole catalogue, by method and constraint."""
     return {
-        (method, name): frontier(hedge, method, CONSTRAINTS[name])
+        (method, name): _search(hedge, method, CONSTRAINTS[name])
         for method, name in product(("greedy", "lasso"), CONSTRAINTS)
     }
 
 
 def family_frontiers(hedge: Hedge, long_only: bool = False) -> dict[str, Frontier]:
     """Greedy selection from ``"all"`` claims, and from each family alone."""
-    choices = {"all": None} | {name: [name] for name in hedge.claims["family"].unique()}
-    return {name: frontier(hedge, "greedy", long_only, families) for name, families in choices.items()}
+    return {name: _search(hedge, "greedy", long_only, name) for name in ["all", *hedge.claims["family"].unique()]}
 
 
 def _endpoints(hedge: Hedge, found: dict[tuple[str, str], Frontier], names: list[str]) -> pd.DataFrame:

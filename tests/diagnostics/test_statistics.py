@@ -56,3 +56,10 @@ def test_moments_agree_with_scipy(noise):
 
 def test_weekly_means_drop_the_last_part_week():
     assert statistics.weekly_means(np.arange(400.0)).to_dict() == {1: 83.5, 2: 251.5}
+
+
+def test_correlations_agree_with_plain_sums_at_the_longest_lags(noise):
+    x, y = (values - values.mean() for values in (noise[0][:664].cumsum(), noise[1][:664].cumsum()))
+    assert statistics.autocorrelation(x)[336] == pytest.approx(x[336:] @ x[:-336] / (x @ x))
+    expected = np.array([x[72:] @ y[:-72], x[:-72] @ y[72:]]) / np.sqrt((x @ x) * (y @ y))
+    assert statistics.lead_lag(x, y).loc[[-72, 72]].to_numpy() == pytest.approx(expected)
