@@ -21,8 +21,8 @@ def _header(cells: list[str]) -> list[str]:
         cells = cells[:-1]
     if sorted(cells) not in (sorted(_COLUMNS), sorted(_COLUMNS[1:])):
         raise ValueError(
-            f"expected the columns {', '.join(_COLUMNS)} (date may be left out), separated by commas or "
-            f"semicolons, but found {', '.join(repr(cell[:60]) for cell in cells[:8])}"
+            f"expected the columns {', '.join(_COLUMNS)} (date may be left out), separated by commas, "
+            f"semicolons or tabs, but found {', '.join(repr(cell[:60]) for cell in cells[:8])}"
         )
     return cells
 
@@ -96,7 +96,9 @@ def read_quotes(path: str | Path) -> pd.DataFrame:
                 header = _header(cells)
                 continue
             if len(cells) < len(header) or any(cells[len(header) :]):
-                advice = "; decimal commas need semicolons between the fields" if len(cells) > len(header) else ""
+                advice = (
+                    "; decimal commas need semicolons or tabs between the fields" if len(cells) > len(header) else ""
+                )
                 raise ValueError(f"expected {len(header)} fields but found {len(cells)}{advice}")
             row = dict(zip(header, cells, strict=False))
             key = _day(row.get("date", "")), row["product"], *_delivery(row["product"], row["delivery"])
