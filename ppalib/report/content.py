@@ -169,7 +169,7 @@ def _futures(results: Results) -> Iterator[Block]:
     yield Text(
         f"The hedge starts on {day.day} {day:%B %Y}, the day before delivery, with these monthly baseload futures. "
         "They hedge the contract and the overlay below together, so they are not the ones to trade without it. "
-        "The last month traded stands in for any later ones. Prices are the model's expectations."
+        "At most six months trade at a time, and they stand in for any later ones. Prices are the model's expectations."
     )
     digits = {"Energy (MWh)": _finer(results), "Price (EUR/MWh)": 2}
     yield Table("futures-inception", first, 1 + _finer(results), digits)
