@@ -14,6 +14,7 @@ from ppalib.hedging.strategies import STRATEGIES, Hedge
 
 MOST_CLAIMS = 24
 SLACK = 0.005  # further claims must remove this share of the unhedged standard deviation
+NEGLIGIBLE = 0.02  # if futures leave less than this share, claims would only stand in for them
 _UNDERLYINGS = {"power": "Baseload", "volume": "{} index", "capture": "{} spread", "quanto": "Baseload × {} index"}
 _TYPES = {"C": "call", "P": "put", "L": "swap"}
 
@@ -42,10 +43,11 @@ class Trades:
     def of(cls, hedge: Hedge) -> "Trades":
         """Choose claims on the training paths, and their number on the validation paths."""
         position, payoff = np.zeros(len(hedge.claims)), hedge.payoff
-        if len(hedge.claims):
+        rows = hedge.split.validation
+        if len(hedge.claims) and hedge.residual[rows].std() > NEGLIGIBLE * payoff[rows].std():
             path = frontier(hedge, most=MOST_CLAIMS)
             risk = path.risk["validation_std"]
-            enough = risk <= risk.min() + SLACK * hedge.payoff[hedge.split.validation].std()
+            enough = risk <= risk.min() + SLACK * payoff[rows].std()
             position = path.positions.loc[enough.idxmax()].to_numpy()
         if (held := position != 0).any():
             payoff = payoff + hedge.split.centre(catalogue_payoffs(hedge.claims[held], hedge.members)) @ position[held]

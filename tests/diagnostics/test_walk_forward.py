@@ -68,7 +68,7 @@ def test_later_data_changes_no_forecast(stand_in, market, monkeypatch):
 def test_marks_along_a_simulated_path_are_the_simulators(model, monkeypatch):
     # Without jumps, and with a spike filter that finds none, the states can be read off the path exactly.
     calm = replace(model.variant("gaussian"), state=np.zeros_like(model.state))
-    calm = replace(calm, spike_filter=type("NoSpikes", (), {"apply": lambda _, price, __: (0 * price, 0 * price)})())
+    calm = replace(calm, spike_filter=replace(model.spike_filter, threshold=1e9))
     contract = ppalib.PPA(model.technology)
     path = calm.sample("2024-01", "2025-12", 1, seed=3)
     frame = pd.DataFrame({PRICE: path["price"][0], model.technology: path["capacity_factor"][0]}, path.hours)
@@ -76,7 +76,7 @@ def test_marks_along_a_simulated_path_are_the_simulators(model, monkeypatch):
         latent = path["renewable_state"][0] + model.production.curves(model.zone, path.hours).level
         monkeypatch.setattr(type(model.production), "latent", lambda *_: latent)
     found = calm.marks_along(contract, ppalib.Panel(frame, simulated=True))
-    whole = replace(calm, spike_filter=model.spike_filter).simulate(replace(contract, start="2024-01"), 64, seed=3)
+    whole = calm.simulate(replace(contract, start="2024-01"), 64, seed=3)
     marks = whole.marks[:, whole.schedule.leg_time >= 12]
     assert np.abs(found - marks[0]).max() < 0.05 * marks.std(axis=0).mean()
 

@@ -39,7 +39,9 @@ def test_a_wider_spread_is_a_loss_that_swaps_at_the_old_price_make_good():
 def test_on_its_own_paths_the_plan_is_the_hedge_without_its_state_terms(scenarios, hedged):
     score, stack = cross_score(hedged, scenarios), hedged.futures.stack
     gains, split = stack.gains[:, stack.labels["term"] == 0], hedged.split
-    left = hedged.payoff - gains @ np.linalg.lstsq(gains[split.train], hedged.payoff[split.train])[0]
+    ridge = np.diag(np.sqrt(len(split.train) * stack.labels.query("term == 0")["ridge"]))
+    design, target = np.vstack([gains[split.train], ridge]), np.r_[hedged.payoff[split.train], np.zeros(len(ridge))]
+    left = hedged.payoff - gains @ np.linalg.lstsq(design, target)[0]
     assert score["std"] == score["promised"] == pytest.approx(left[split.test].std(ddof=1), rel=1e-4)
 
 

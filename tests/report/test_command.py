@@ -45,7 +45,9 @@ def test_each_example_has_a_price(cli, path):
     found = json.loads(cli("price", path, "--paths", 20, "--json").out)
     for each in found.get("contracts", [found]):
         steps = each["baseload"] + each["profile"] + each["covariance"] + sum(each["adjustments"].values())
-        assert each["fair_strike"] == pytest.approx(steps) and each["standard_error"] > 0
+        assert each["fair_strike"] == pytest.approx(steps)
+        # Only a fixed volume has neither a covariance term nor Monte Carlo error.
+        assert (each["standard_error"] > 1e-6) == (abs(each["covariance"]) > 1e-6)
 
 
 def test_the_report_agrees_with_price_and_hedge(report, cli, tmp_path):

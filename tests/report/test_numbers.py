@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import ppalib
+from ppalib.hedging import futures
 from ppalib.report import flows
 from ppalib.report.results import analyse
 from ppalib.report.trades import MOST_CLAIMS, Trades
@@ -79,13 +80,16 @@ def test_the_printed_trades_leave_the_printed_risk(claims, side):
 
 
 @pytest.mark.parametrize("rebalance", ["monthly", "daily"])
-def test_a_baseload_sale_is_hedged_by_buying_it_back(rebalance):
+@pytest.mark.parametrize(("ridge", "tolerance"), [(0, 1e-3), (futures.DEFERRED_RIDGE, 0.05)])
+def test_a_baseload_sale_is_hedged_by_buying_it_back(rebalance, ridge, tolerance, monkeypatch):
+    monkeypatch.setattr(futures, "DEFERRED_RIDGE", ridge)
     terms = {"side": "seller", "shape": "monthly_baseload", "baseload_mw": 5}
     trades = analyse(prepare(ppalib.PPA("wind", 30, end="2025-02", **terms)), 1000, rebalance=rebalance).trades
     first = trades.inception()
     assert first["Trade"].tolist() == ["Buy", "Buy"]
-    assert first["Energy (MWh)"].tolist() == pytest.approx([5 * 744, 5 * 672], rel=1e-3)
-    assert trades.rolls()["Mean (MW)"].tolist() == pytest.approx([5, 5], rel=1e-3)
+    # The ridge on deferred futures moves a little of February's position into January.
+    assert first["Energy (MWh)"].tolist() == pytest.approx([5 * 744, 5 * 672], rel=tolerance)
+    assert trades.rolls()["Mean (MW)"].tolist() == pytest.approx([5, 5], rel=tolerance)
     assert trades.term_sheet().empty
 
 
