@@ -38,16 +38,23 @@ def _contract(table: object, folder: Path) -> PPA:
     return PPA(**terms)
 
 
+def read_toml(path: str | Path, name: str) -> dict[str, Any]:
+    """The document in a UTF-8 or UTF-16 file. Errors call it `name`."""
+    try:
+        data = Path(path).read_bytes()
+        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"cannot read {name} {path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f'{path} is not valid TOML: {error}. A line reads like key = "text" or key = 90.5') from None
+
+
 def read_contract(path: str | Path) -> tuple[list[PPA], dict[str, Any]]:
     """The contracts in a file (several, if it has ``[[contract]]`` tables) and its market settings."""
-    path = Path(path)
+    path, where, document = Path(path), str(path), read_toml(path, "the contract")
     try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read the contract {path}: {error.strerror}") from None
-    where = str(path)
-    try:
-        document = tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
         if (version := document.pop("version", VERSION)) != VERSION:
             raise InputError(f"version is {version!r}, and this ppalib reads version {VERSION}")
         market = _table(document.pop("market", {}), MARKET_KEYS, "quotes", path.parent)
@@ -58,11 +65,5 @@ def read_contract(path: str | Path) -> tuple[list[PPA], dict[str, Any]]:
             where = f"{path}, contract {number}"  # keys above the first table apply to all
             contracts.append(_contract(document | table if isinstance(table, dict) else table, path.parent))
         return contracts, market
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f'{path} is not valid TOML: {error}. A line reads like start = "2026-01" or cap = 90.5'
-        ) from None
     except InputError as error:
         raise InputError(f"{where}: {error}") from None

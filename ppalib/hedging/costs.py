@@ -3,7 +3,6 @@
 As in `sparse`, the search sees only `gram` = C and `target` = -b of the training paths.
 """
 
-import tomllib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ import pandas as pd
 from numba import njit
 
 from ppalib.arrays import Array
+from ppalib.contract.file import read_toml
 from ppalib.contract.terms import check_number
 from ppalib.errors import InputError
 from ppalib.hedging.claims import underlyings
@@ -58,15 +58,9 @@ def read_costs(costs: Costs) -> pd.DataFrame:
     """The ``spread``, ``limit_mw`` (infinite if none) and ``lot_mw`` (zero if none) of each family on offer."""
     if not isinstance(costs, str | Path):
         return _terms(costs)
+    document = read_toml(costs, "the costs")
     try:
-        data = Path(costs).read_bytes()
-        return _terms(tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")))
-    except OSError as error:
-        raise InputError(f"cannot read the costs {costs}: {error.strerror}") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{costs} is not UTF-8 text; save it as UTF-8") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{costs} is not valid TOML: {error}") from None
+        return _terms(document)
     except InputError as error:
         raise InputError(f"{costs}: {error}") from None
 

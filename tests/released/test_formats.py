@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import ppalib
+from ppalib.hedging.costs import read_costs
 from ppalib.model import storage
 
 HERE = Path(__file__).parent
@@ -23,6 +24,12 @@ def test_a_contract_keeps_its_terms():
     assert list(ppalib.price(hybrid).adjustments) == ["clauses", "balancing", "guarantees", "escalation"]
     assert (sale.contract.price_bounds, sale.contract.index_bounds) == ((40, 120), (-10, 500))
     assert ppalib.price(sale).volume == pytest.approx(3 * 1416 * np.exp(-0.05 * 708 / 8760), rel=1e-4)
+
+
+def test_costs_keep_their_terms():
+    assert read_costs(HERE / "costs-1.toml").to_dict("index") == {
+        "capture": {"spread": 1.5, "limit_mw": 20, "lot_mw": 1}
+    }
 
 
 def test_downloaded_data_keeps_its_values_and_its_gaps():
