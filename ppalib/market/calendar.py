@@ -16,6 +16,7 @@ from ppalib.arrays import Array
 from ppalib.errors import InputError
 
 HOUR = pd.Timedelta(hours=1)
+WEEK = 168  # hours
 HOURS_PER_YEAR = 8760
 
 

@@ -8,7 +8,7 @@ from scipy import signal, special
 
 from ppalib.arrays import Array
 from ppalib.contract.schedule import STACK, Schedule
-from ppalib.market.calendar import HOURS_PER_YEAR
+from ppalib.market.calendar import HOURS_PER_YEAR, WEEK
 from ppalib.model import kernels
 from ppalib.model.kernels import LANES, f32
 from ppalib.model.mcarma import MCARMA
@@ -16,7 +16,6 @@ from ppalib.model.mnig import MNIG
 from ppalib.model.production import Curves
 from ppalib.model.spikes import Spikes
 
-WEEK = 168
 MEMORY = 24_000  # hours after which even the slowest mode has forgotten its start
 
 

@@ -7,9 +7,9 @@ from scipy import linalg, signal
 
 from ppalib.arrays import Array
 from ppalib.contract.schedule import STACK, Schedule
-from ppalib.market.calendar import HOURS_PER_YEAR
+from ppalib.market.calendar import HOURS_PER_YEAR, WEEK
 from ppalib.model import kernels
-from ppalib.model.engine import WEEK, leg_weights, pack_pair, pack_spikes
+from ppalib.model.engine import leg_weights, pack_pair, pack_spikes
 from ppalib.model.estimation import Pair
 from ppalib.model.kernels import LANES, f32
 from ppalib.model.production import Curves
@@ -164,15 +164,17 @@ class MarketEngine:
         sums = [series[f"{name}_state"].mean(axis=0) * level for name in ("wind", "solar", "load", "price")]
         return (end - begin) * np.array([level - 1, *sums])
 
+    def _half_variance(self, time: int) -> float:
+        """Half the variance of the log level that is known at `time`."""
+        return self.plan[1, time + self.lead - 1] if time + self.lead else 0.0
+
     def _marks(self, time: int, legs: Array, log: Array, news: Array | float) -> Array:
-        half = self.plan[1, time + self.lead - 1] if time + self.lead else 0.0
         constant, shift, memory = self.constants[legs].T[:, :, None]
-        return np.exp(memory * log - memory**2 * half) * (constant + news) + shift
+        return np.exp(memory * log - memory**2 * self._half_variance(time)) * (constant + news) + shift
 
     def marks_at_level(self, time: int, legs: Array, log_factor: float) -> Array:
         """The marks of `legs` if the level is exp(`log_factor`) times its expectation and all else is normal."""
-        half = self.plan[1, time + self.lead - 1] if time + self.lead else 0.0
-        return self._marks(time, legs, np.array([log_factor + half]), 0.0)[:, 0]
+        return self._marks(time, legs, np.array([log_factor + self._half_variance(time)]), 0.0)[:, 0]
 
     def outlook(self, state: _Block, time: int, legs: Array) -> tuple[Array, Array]:
         modes = np.vstack([*state.modes, state.spike])

@@ -8,6 +8,7 @@ from scipy import optimize, special
 
 from ppalib.arrays import Array
 from ppalib.errors import InputError
+from ppalib.market.calendar import WEEK
 from ppalib.model import kernels
 from ppalib.model.kernels import f32
 from ppalib.model.seasonality import dummies, harmonics, regress
@@ -15,7 +16,6 @@ from ppalib.model.seasonality import dummies, harmonics, regress
 BINS, CLASSES = 24, 10  # of the predicted output, and of the plant's luck within a bin
 DARK = 0.002  # predictions below this capacity factor share one bin
 FEWEST_HOURS = 8000  # a year, less some gaps
-WEEK = 168
 
 
 def _design(hours: pd.DatetimeIndex) -> Array:
