@@ -8,7 +8,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 endif
 
-.PHONY: book test references lint bench
+.PHONY: book test references released lint bench
 
 book: .venv/installed
 	$(BIN)/ppalib book
@@ -18,7 +18,14 @@ test: .venv/installed
 
 # make references CHAPTERS="pricing market" refreshes only those. The deck is named slides.
 references: .venv/installed
-	$(BIN)/python -m ppalib.publish references $(CHAPTERS)
+	$(BIN)/python -m ppalib.book.publish references $(CHAPTERS)
+
+# Runs the notebooks of release 0.1.0 on today's library. A cell fails only if it raises, since results may be corrected.
+released: .venv/installed
+	rm -rf .released && mkdir .released
+	git archive b567a00 tests/notebooks data chapters | tar -x -C .released
+	$(BIN)/python -m pytest -n 2 -o addopts= --nbval-lax --nbval-current-env --dist=loadfile .released/tests/notebooks/*.ipynb
+	rm -rf .released
 
 bench: .venv/installed
 	$(BIN)/python -m benchmarks

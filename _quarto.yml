@@ -2,8 +2,8 @@ project:
   type: book
   output-dir: _book
   execute-dir: project
-  pre-render: ppalib/publish/assets/prerender.py
-  post-render: ppalib/publish/assets/postrender.py
+  pre-render: ppalib/book/publish/assets/prerender.py
+  post-render: ppalib/book/publish/assets/postrender.py
 
 book:
   title: "Pricing and Hedging Renewable PPAs"
@@ -68,15 +68,15 @@ callout-icon: false
 fig-format: retina
 keep-ipynb: true  # postrender.py takes the inline values from them, and removes them
 filters:
-  - ppalib/publish/assets/shared.lua
+  - ppalib/book/publish/assets/shared.lua
 
 format:
   html:
-    css: ppalib/publish/assets/book.css
+    css: ppalib/book/publish/assets/book.css
     html-math-method: mathml
     linkcolor: "#17557e"
   typst:
-    template: ppalib/publish/assets/book.typ
+    template: ppalib/book/publish/assets/book.typ
     citeproc: true
     fig-format: retina
     syntax-highlighting: idiomatic

@@ -7,12 +7,12 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-PACKAGED = "ppalib/publish/book/"
+PACKAGED = "ppalib/book/publish/packaged/"
 SOURCES = ("_quarto.yml", "index.qmd", "slides.qmd", "references.bib", "chapters/*.qmd")
 
 
 class BookHook(BuildHookInterface):
-    """They go into `ppalib/publish/book`, which no checkout has."""
+    """They go into `ppalib/book/publish/packaged`, which no checkout has."""
 
     def _git(self, *arguments: str) -> str:
         return subprocess.check_output(["git", *arguments], cwd=self.root, encoding="utf-8").strip()

@@ -18,12 +18,12 @@ from sklearn.linear_model import lars_path_gram
 import ppalib
 from benchmarks import reference
 from ppalib import PPA
-from ppalib.figures import table
-from ppalib.hedging.overlays import frontiers
+from ppalib.book import table
+from ppalib.book.backtest_overlay.overlays import frontiers
 from ppalib.hedging.sparse import MOST, lasso_path
-from ppalib.model.engine import PaperEngine
 from ppalib.model.kernels import LANES
 from ppalib.model.paper import PaperModel
+from ppalib.model.paper.engine import PaperEngine
 
 PATHS, SEEDS = 10_000, 60
 Row = tuple[str, str, str, str]

@@ -5,10 +5,10 @@ from scipy import linalg
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from ppalib import PPA
-from ppalib.arrays import Array
 from ppalib.contract.schedule import Schedule
-from ppalib.model.mcarma import MCARMA
 from ppalib.model.paper import PaperModel
+from ppalib.model.parts.mcarma import MCARMA
+from ppalib.support.arrays import Array
 
 
 def draws(rng: np.random.Generator, shape: float, paths: int) -> tuple[Array, Array, Array]:

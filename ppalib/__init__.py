@@ -6,6 +6,8 @@ The names listed here are the public interface. They load on first use, so the c
 from importlib import import_module, metadata
 from typing import TYPE_CHECKING, Any
 
+from ppalib import moved
+
 if TYPE_CHECKING:
     from ppalib.contract.scenarios import Scenarios as Scenarios
     from ppalib.contract.terms import PPA as PPA
@@ -19,8 +21,8 @@ if TYPE_CHECKING:
     from ppalib.hedging.strategies import hedge as hedge
     from ppalib.market.calendar import Zone as Zone
     from ppalib.market.panel import Panel as Panel
-    from ppalib.market.reading import read as read
     from ppalib.pricing.strike import price as price
+    from ppalib.sources.reading import read as read
     from ppalib.workflow import simulate as simulate
 
 _HOMES = {
@@ -37,11 +39,12 @@ _HOMES = {
     "load_monthly": "data",
     "load_panel": "data",
     "price": "pricing.strike",
-    "read": "market.reading",
+    "read": "sources.reading",
     "simulate": "workflow",
 }
 __all__ = list(_HOMES)
 __version__ = metadata.version("ppalib")
+moved.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 import ppalib
-from ppalib import progress
 from ppalib.commands.book import book
 from ppalib.commands.capture import capture
 from ppalib.commands.contracts import hedge, price
@@ -17,6 +16,7 @@ from ppalib.commands.options import note
 from ppalib.commands.read import read
 from ppalib.commands.report import report
 from ppalib.errors import DataWarning, InputError
+from ppalib.support import progress
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (price, hedge, report, fit, capture, read, download, book):

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, cast
 import pandas as pd
 
 from ppalib import shipped
-from ppalib.empirics.capture import monthly_statistics
 from ppalib.errors import InputError
 from ppalib.market.calendar import parse_month
-from ppalib.market.folder import has_data, read_folder
+from ppalib.market.capture import monthly_statistics
 from ppalib.market.panel import PRICE, TECHNOLOGIES, Panel, check_technology
+from ppalib.sources.folder import has_data, read_folder
 
 if TYPE_CHECKING:  # models import numba, which reading data does not need
     from ppalib.model.market import MarketModel
@@ -48,13 +48,13 @@ def load_panel(data: str | Path | None = None) -> Panel:
     """The observed hours or, in the default mode, a simulated stand-in with the observed monthly means."""
     if folder := data_folder(data):
         return read_folder(folder)
-    from ppalib.model.standin import stand_in
+    from ppalib.model.market.standin import stand_in
 
     return stand_in(cast("MarketModel", load_model("market", "")), load_monthly(""))
 
 
 def load_monthly(data: str | Path | None = None) -> pd.DataFrame:
-    """Observed monthly statistics, in either mode; see `empirics.capture.monthly_statistics`."""
+    """Observed monthly statistics, in either mode; see `market.capture.monthly_statistics`."""
     if folder := data_folder(data):
         return monthly_statistics(read_folder(folder))
     frame = pd.read_csv(shipped.FOLDER / "monthly.csv", comment="#", index_col="month")
@@ -105,7 +105,7 @@ def load_model(name: str | Path, data: str | Path | None = None, *, before: str 
     With observed data, a named model is fitted to the two years before the month `before`. In the default mode
     it is the shipped fit to 2023 and 2024.
     """
-    from ppalib.model import storage
+    from ppalib.formats import model as storage
     from ppalib.model.market import MarketModel
     from ppalib.model.paper import PaperModel
 

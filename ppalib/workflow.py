@@ -9,18 +9,18 @@ from typing import Any
 
 import pandas as pd
 
-from ppalib.contract.file import read_contract
 from ppalib.contract.scenarios import Scenarios
 from ppalib.contract.schedule import Schedule
 from ppalib.contract.terms import PPA
 from ppalib.data import check_kind, data_folder, load_model, load_panel
 from ppalib.errors import DataWarning, InputError
-from ppalib.market.quotes import read_quotes
-from ppalib.market.reading import read_production
 from ppalib.model.base import Model
 from ppalib.model.market import MarketModel
-from ppalib.model.plant import Plant, fit_plant
+from ppalib.model.parts.plant import Plant, fit_plant
 from ppalib.pricing.forward import current_quotes, forward_curve
+from ppalib.sources.contracts import read_contract
+from ppalib.sources.quotes import read_quotes
+from ppalib.sources.reading import read_production
 
 Contracts = PPA | Sequence[PPA] | str | Path
 
@@ -42,7 +42,7 @@ class Setup:
         """Each contract's scenarios, on the same paths."""
         schedule = Schedule.of(self.span, self.model.zone, rebalance)
         return [
-            self.model._settle(contract, schedule, paths, seed, self.forward, plant, None, executor)
+            self.model.settle(contract, schedule, paths, seed, self.forward, plant, None, executor)
             for contract, plant in zip(self.contracts, self.plants, strict=True)
         ]
 

@@ -14,7 +14,7 @@ def book(
     no_cache: NoCache = False,
 ) -> None:
     """Build the book in HTML and PDF, with Quarto if it is on the PATH."""
-    from ppalib.publish import build_book
+    from ppalib.book.publish import build_book
 
     configure(data, no_cache)
     print(build_book(out))

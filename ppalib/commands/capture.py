@@ -7,8 +7,8 @@ from ppalib.errors import InputError
 
 def capture(data: Data = None, tech: Tech = None, start: Start = None, end: End = None, as_json: Json = False) -> None:
     """Print realised baseload and capture prices by year, in EUR/MWh."""
-    from ppalib.empirics.capture import capture_table
     from ppalib.market.calendar import month_range
+    from ppalib.market.capture import capture_table
     from ppalib.market.panel import check_technology
 
     configure(data)

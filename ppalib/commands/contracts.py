@@ -32,7 +32,7 @@ def set_up(
     end: str | None = None,
 ) -> "Setup":
     """The contracts in `file`, or the paper's, with the options in place of their terms. Says what they rest on."""
-    from ppalib.contract.file import read_contract
+    from ppalib.sources.contracts import read_contract
     from ppalib.workflow import prepare
 
     fitted = ppalib.load_model(model) if model else None

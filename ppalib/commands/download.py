@@ -26,8 +26,8 @@ def download(
     It follows the published descriptions of Energy-Charts, SMARD and Open-Meteo, and has not yet been run
     against the live services.
     """
-    from ppalib.download import run
     from ppalib.market.calendar import parse_month
+    from ppalib.sources.download import run
 
     # A lone start after the book's years, or a lone end before them, means that one year.
     start = start or str(min(2021, parse_month(end or 2025, "end").year))

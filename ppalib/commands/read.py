@@ -30,7 +30,7 @@ def read(
     """Print exports or meter files as clean hourly CSV. Options override what is detected."""
     import numpy as np
 
-    from ppalib.market import reading
+    from ppalib.sources import reading
 
     columns: dict[str, str] = {}
     for text in column or []:

@@ -25,10 +25,10 @@ def report(
     no_cache: options.NoCache = False,
 ) -> None:
     """Write a report on a contract's price, cash flows and hedge, as HTML, PDF and CSV."""
-    from ppalib.contract.file import read_contract
+    from ppalib.desk.report import check_ready, write_report
+    from ppalib.desk.report.results import analyse
     from ppalib.errors import DataWarning
-    from ppalib.report import check_ready, write_report
-    from ppalib.report.results import analyse
+    from ppalib.sources.contracts import read_contract
 
     options.configure(data, no_cache)
     _, market = read_contract(contract)

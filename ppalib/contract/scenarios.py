@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppalib.arrays import Array
 from ppalib.contract.schedule import Schedule
 from ppalib.contract.settlement import HOURLY, Ledger
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
 from ppalib.market.calendar import Zone
+from ppalib.support.arrays import Array
 
 
 class Flow(NamedTuple):

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ppalib.arrays import Array
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
 from ppalib.market.calendar import HOUR, HOURS_PER_YEAR, Zone
+from ppalib.support.arrays import Array
 
 STACK = 6  # the front month and five deferred months
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ppalib.arrays import Array
 from ppalib.contract.scenarios import Scenarios
 from ppalib.errors import InputError
 from ppalib.hedging.risk import Split
+from ppalib.support.arrays import Array
 
 CALL_LEVELS, PUT_LEVELS = (0.55, 0.65, 0.75), (0.45, 0.35, 0.25)
 TICKS = {"price": 1.0, "spread": 1.0, "factor": 0.01}

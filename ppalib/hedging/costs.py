@@ -3,7 +3,7 @@
 As in `sparse`, the search sees only `gram` = C and `target` = -b of the training paths.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 from numba import njit
 
-from ppalib.arrays import Array
-from ppalib.contract.file import read_toml
 from ppalib.contract.terms import check_number
 from ppalib.errors import InputError
+from ppalib.formats.toml import check_keys, pop_version, read_toml
 from ppalib.hedging.claims import underlyings
 from ppalib.hedging.risk import risk_table
 from ppalib.hedging.strategies import Hedge
+from ppalib.support.arrays import Array
 
 Costs = str | Path | Mapping[str, Mapping[str, float]]
 
@@ -29,21 +29,11 @@ SWEEPS = 2000  # at which a descent ends, if nearly equal claims have kept it fr
 _RANGES = {"spread": (0, 1e3), "limit_mw": (0, 1e6), "lot_mw": (1e-3, 1e6)}
 
 
-def _check_keys(table: object, known: Collection[str], name: str) -> Mapping:
-    if not isinstance(table, Mapping):
-        raise InputError(f"{name} must be a table with the keys {', '.join(known)}, not {table!r}")
-    for key in table:
-        if key not in known:
-            raise InputError(f"unknown key {key!r} in {name}; the keys here are {', '.join(known)}")
-    return table
-
-
 def _terms(document: object) -> pd.DataFrame:
-    tables, rows = dict(_check_keys(document, ("version", *FAMILIES), "the costs")), {}
-    if (version := tables.pop("version", VERSION)) != VERSION or isinstance(version, bool):
-        raise InputError(f"version is {version!r}, and this ppalib reads version {VERSION}")
+    tables, rows = check_keys(document, ("version", *FAMILIES), "the costs"), {}
+    pop_version(tables, VERSION)
     for family, table in tables.items():
-        if "spread" not in _check_keys(table, _RANGES, family):
+        if "spread" not in check_keys(table, _RANGES, family):
             raise InputError(f"the key 'spread' is missing in {family}")
         stated = {key: check_number(f"{family}.{key}", value, *_RANGES[key]) for key, value in table.items()}
         row = rows[family] = {"limit_mw": np.inf, "lot_mw": 0.0} | stated
@@ -58,7 +48,7 @@ def read_costs(costs: Costs) -> pd.DataFrame:
     """The ``spread``, ``limit_mw`` (infinite if none) and ``lot_mw`` (zero if none) of each family on offer."""
     if not isinstance(costs, str | Path):
         return _terms(costs)
-    document = read_toml(costs, "the costs")
+    document = read_toml(costs)
     try:
         return _terms(document)
     except InputError as error:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ppalib.arrays import Array
 from ppalib.contract.scenarios import Scenarios
 from ppalib.contract.schedule import STACK, Schedule
 from ppalib.hedging.risk import Split
+from ppalib.support.arrays import Array
 
 WINSOR = 6.0  # standard deviations at which a state variable is cut off
 # Deferred futures move almost in lockstep. Charging each MW of them this share of the front month's standard

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from ppalib.arrays import Array
 from ppalib.hedging.futures import Stack
 from ppalib.hedging.risk import Split
+from ppalib.support.arrays import Array
 
 STATE_SHRINKAGES = (1e9, 3.0, 0.5, 0.03)  # from a position that ignores the state to one that trusts it
 CLAIM_RIDGES = np.logspace(0, -7, 15)

@@ -5,10 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ppalib.arrays import Array
 from ppalib.errors import InputError
+from ppalib.support.arrays import Array
 
 FEWEST_PATHS = 500
+STRATEGIES = {
+    "unhedged": "Unhedged",
+    "baseload": "Baseload forward",
+    "baseload_peak": "Baseload and peak forwards",
+    "front_month": "Front-month futures",
+    "multi_month": "Multi-month futures",
+    "semi_static": "Futures and static claims",
+}
 
 
 @dataclass(frozen=True, eq=False)

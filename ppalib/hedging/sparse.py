@@ -14,10 +14,10 @@ import pandas as pd
 from scipy import linalg, optimize
 from threadpoolctl import threadpool_limits
 
-from ppalib.arrays import Array
 from ppalib.errors import InputError
 from ppalib.hedging.risk import risk_table
 from ppalib.hedging.strategies import Hedge
+from ppalib.support.arrays import Array
 
 MOST = 80  # claims at which a frontier ends; none of the paper's portfolios has more
 REDUNDANT = 1e-8  # a claim is no candidate if those held leave less than this share of its variance

@@ -7,26 +7,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ppalib.arrays import Array
 from ppalib.contract.scenarios import Scenarios
 from ppalib.errors import InputError
 from ppalib.hedging.claims import HORIZON, build_catalogue, catalogue_payoffs
 from ppalib.hedging.futures import futures_stack
 from ppalib.hedging.projection import FuturesProjection, static_weights
-from ppalib.hedging.risk import Split, risk_table
-from ppalib.memory import require_memory
+from ppalib.hedging.risk import STRATEGIES, Split, risk_table
+from ppalib.support.arrays import Array
+from ppalib.support.memory import require_memory
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-STRATEGIES = {
-    "unhedged": "Unhedged",
-    "baseload": "Baseload forward",
-    "baseload_peak": "Baseload and peak forwards",
-    "front_month": "Front-month futures",
-    "multi_month": "Multi-month futures",
-    "semi_static": "Futures and static claims",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +73,7 @@ class Hedge:
 
     def plot(self) -> "Figure":
         """Draw the test-set distributions unhedged, after futures, and after futures and claims."""
-        from ppalib.figures.risk import residual_distributions  # the one import that points downstream
+        from ppalib.hedging.plot import residual_distributions  # Matplotlib is slow to import
 
         return residual_distributions({self.scenarios.contract.technology: self.pnl})
 

@@ -1,1 +1,1 @@
-"""The hourly panel and its calendar."""
+"""The hourly panel, its calendar and its capture prices."""

@@ -12,8 +12,8 @@ import holidays
 import numpy as np
 import pandas as pd
 
-from ppalib.arrays import Array
 from ppalib.errors import InputError
+from ppalib.support.arrays import Array
 
 HOUR = pd.Timedelta(hours=1)
 WEEK = 168  # hours

@@ -9,16 +9,17 @@ from typing import ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from ppalib.arrays import Array
-from ppalib.cache import cached
 from ppalib.contract.scenarios import Scenarios
 from ppalib.contract.schedule import Schedule
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
+from ppalib.formats import model as storage
 from ppalib.market.calendar import Zone, month_range
 from ppalib.market.panel import TEMPERATURE, Panel
-from ppalib.model import simulation, storage
-from ppalib.model.plant import Plant
+from ppalib.model import simulation
+from ppalib.model.parts.plant import Plant
+from ppalib.support.arrays import Array
+from ppalib.support.cache import cached
 
 
 def panel_key(panel: Panel | None) -> list[object]:
@@ -130,9 +131,9 @@ class Model:
         if contract.production:
             raise InputError("a contract with a production history needs the data too; use ppalib.simulate")
         schedule = Schedule.of(contract, self.zone, rebalance)
-        return self._settle(contract, schedule, paths, seed, forward, None, realised, executor)
+        return self.settle(contract, schedule, paths, seed, forward, None, realised, executor)
 
-    def _settle(
+    def settle(
         self,
         contract: PPA,
         schedule: Schedule,
@@ -143,6 +144,7 @@ class Model:
         realised: Panel | None,
         executor: Executor | None,
     ) -> Scenarios:
+        """`simulate` on a `schedule` that may be longer than the contract, with the `plant`'s own output."""
         if not set(contract.mix) <= set(self.technologies):
             needed = "; a hybrid needs the market model" if len(contract.mix) > 1 else ""
             raise InputError(

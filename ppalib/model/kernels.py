@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numba import njit
 
-from ppalib.arrays import Array
+from ppalib.support.arrays import Array
 
 LANES = 256  # paths in a block
 STREAMS = 5

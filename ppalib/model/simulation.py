@@ -15,15 +15,15 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from ppalib.arrays import Array
 from ppalib.contract.schedule import Schedule
 from ppalib.contract.settlement import HOURLY, Ledger
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
-from ppalib.memory import require_memory
 from ppalib.model.kernels import LANES, f32, fill_normal, seed_block
-from ppalib.model.plant import Plant
-from ppalib.progress import progress
+from ppalib.model.parts.plant import Plant
+from ppalib.support.arrays import Array
+from ppalib.support.memory import require_memory
+from ppalib.support.progress import progress
 
 IN_FLIGHT = 64  # blocks handed to another executor ahead of the one awaited
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, optimize, sparse
 
-from ppalib.arrays import Array
 from ppalib.errors import InputError
 from ppalib.market.calendar import Zone
+from ppalib.support.arrays import Array
 
 TOLERANCE = 0.01  # EUR/MWh, the step in which futures are quoted
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ppalib.arrays import Array
 from ppalib.contract.scenarios import Scenarios
 from ppalib.errors import InputError
+from ppalib.support.arrays import Array
 
 FEWEST_FOR_CONTROLS = 100  # paths
 _SPLIT = {"baseload": "Baseload", "profile": "Profile", "covariance": "Covariance"}

@@ -1,6 +1,6 @@
 """What ppalib ships in place of hourly data: models fitted to it, and its monthly statistics.
 
-``python -m ppalib.shipped DIR`` rebuilds these files from a folder of observed data.
+``python -m ppalib.book.rebuild DIR`` rebuilds these files from a folder of observed data.
 """
 
 from pathlib import Path

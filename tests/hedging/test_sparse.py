@@ -5,8 +5,8 @@ import pytest
 from scipy import optimize
 from sklearn.linear_model import Lasso
 
+from ppalib.book.backtest_overlay import overlays
 from ppalib.errors import InputError
-from ppalib.hedging import overlays
 from ppalib.hedging.sparse import frontier, greedy_path, lasso_path
 
 both_constraints = pytest.mark.parametrize("long_only", [False, True])

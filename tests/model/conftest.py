@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import linalg, signal
 
-from ppalib.model.mcarma import MCARMA, Modes
+from ppalib.model.parts.mcarma import MCARMA, Modes
 
 
 @pytest.fixture(scope="session")

@@ -3,9 +3,9 @@ import pytest
 from scipy import special, stats
 
 from ppalib.model import kernels
-from ppalib.model.engine import pack_spikes
 from ppalib.model.kernels import LANES, f32
-from ppalib.model.spikes import Spikes
+from ppalib.model.paper.engine import pack_spikes
+from ppalib.model.parts.spikes import Spikes
 
 TAILS = np.array([1e-5, 1e-4, 1e-3, 1e-2])
 

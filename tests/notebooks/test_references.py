@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from ppalib.publish.references import is_current
-from ppalib.publish.sources import read_book
+from ppalib.book.publish.references import is_current
+from ppalib.book.publish.sources import read_book
 
 HERE = Path(__file__).parent
 BOOK = read_book(HERE.parents[1])

@@ -4,8 +4,8 @@ import pytest
 
 import ppalib
 from ppalib import PPA, DataWarning, InputError, Zone
-from ppalib.market.quotes import read_quotes
 from ppalib.pricing.forward import current_quotes, forward_curve
+from ppalib.sources.quotes import read_quotes
 
 ZONE = Zone()
 HOURS = ZONE.hours("2026", "2027")

@@ -1,14 +1,17 @@
 """Files as each released format version wrote them. They are never edited, and must always open whole."""
 
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import ppalib
+from ppalib.desk.report import folder
+from ppalib.formats import model as storage
 from ppalib.hedging.costs import read_costs
-from ppalib.model import storage
+from ppalib.sources.quotes import read_quotes
 
 HERE = Path(__file__).parent
 
@@ -36,3 +39,15 @@ def test_downloaded_data_keeps_its_values_and_its_gaps():
     panel = ppalib.load_panel(HERE / "data")
     assert panel.zone == ppalib.Zone("Europe/Lisbon", "PT")
     np.testing.assert_array_equal(panel.frame[["wind", "load_mw"]], [[0.25, 4000], [np.nan, 4100], [0.5, 4200]])
+
+
+def test_quotes_keep_their_periods_and_prices():
+    quotes = read_quotes(HERE / "quotes-1.csv")
+    assert (len(quotes), quotes["price"].sum()) == (10, 950)
+    assert quotes.iloc[-1][["product", "start", "end"]].map(str).tolist() == ["peak", "2025-10", "2025-12"]
+
+
+def test_a_report_is_known_as_one_and_replaced_whole(tmp_path):
+    out = shutil.copytree(HERE / "report-1", tmp_path / "report")
+    folder.write({"summary.csv": b"new"}, out)
+    assert {path.name for path in out.iterdir()} == {"summary.csv", folder.RECORD}

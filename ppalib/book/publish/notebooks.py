@@ -1,0 +1,91 @@
+"""The notebooks that readers download: each chapter with code, with and without its solutions."""
+
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode, v4
+
+from ppalib import __version__
+from ppalib.book.publish.cells import Cell
+from ppalib.book.publish.sources import ASSETS, Book
+from ppalib.book.publish.typeset import pandoc, write_plan
+from ppalib.book.publish.weave import Results, outline
+from ppalib.data import describe_data
+
+_MARKDOWN = "--to=commonmark+pipe_tables+tex_math_dollars"
+_MARK = re.compile(r"^<!--ppalib (\w+) ?(\d*)-->$", re.MULTILINE)  # see assets/notebook.lua
+_KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+
+_ABOUT = """\
+> A chapter of *{title}*, for ppalib {version}. Run the cells in order.
+>
+> **Single hours are simulated** unless `PPALIB_DATA` or the folder `data` holds observed data. The next cell says \
+which applies. The numbers in the text do not change when you run the cells. They are from the book's build, which \
+used this data: {data}"""
+_SETUP = """\
+from ppalib.data import describe_data
+
+print(describe_data())"""
+_SETUP_WITH_FILES = """\
+from ppalib.data import describe_data
+from ppalib.book.publish.workspace import enter_workspace
+
+# This chapter reads the book's data files, so it runs beside a scratch copy of them.
+# That folder goes when the kernel ends: save your own files elsewhere.
+enter_workspace()
+print(describe_data())"""
+
+
+def _code(cells: Sequence[Cell], solutions: bool) -> Iterator[NotebookNode]:
+    for cell in cells:
+        if cell.is_code and (solutions or not any(".answer" in div for div in cell.divs)):
+            shown = cell.options.get("include", True) and cell.options.get("echo", True)
+            yield v4.new_code_cell(cell.source, metadata={} if shown else {"jupyter": {"source_hidden": True}})
+
+
+def _body(text: str, cells: Sequence[Cell], solutions: bool) -> Iterator[NotebookNode]:
+    """Cut `text` at its marks. A cell without a mark, as one for the PDF alone, keeps its place in the order."""
+    first, *pieces = _MARK.split(text)
+    yield v4.new_markdown_cell(first.strip())
+    done, folds = 0, []
+    for mark, number, prose in zip(pieces[::3], pieces[1::3], pieces[2::3], strict=True):
+        if mark == "cell":
+            yield from _code(cells[done : int(number) + 1], solutions)
+            done = int(number) + 1
+        elif mark in ("fold", "answer"):
+            folds.append(mark)
+        elif folds.pop() == "answer" and not solutions:
+            yield v4.new_code_cell("# Your answer")
+        if prose.strip() and (solutions or "answer" not in folds):
+            yield v4.new_markdown_cell(prose.strip())
+    yield from _code(cells[done:], solutions)
+
+
+def _notebook(about: str, text: str, cells: Sequence[Cell], solutions: bool) -> NotebookNode:
+    title, _, rest = text.strip().partition("\n")
+    setup = _SETUP_WITH_FILES if any(re.search("""["']data[/"']""", cell.code) for cell in cells) else _SETUP
+    nodes = [v4.new_markdown_cell(f"{title}\n\n{about}"), v4.new_code_cell(setup), *_body(rest, cells, solutions)]
+    for index, node in enumerate(nodes):
+        node.id = f"cell-{index}"
+    return v4.new_notebook(cells=[node for node in nodes if node.source], metadata=_KERNEL)
+
+
+def write_notebooks(book: Book, results: Sequence[Results], out: Path, elsewhere: frozenset[str] = frozenset()) -> None:
+    """Write the notebooks into ``notebooks`` in `out`. `results` holds each chapter's inline values."""
+    if not (wanted := book.with_code()):
+        return
+    chapters = book.cells()
+    with tempfile.TemporaryDirectory() as scratch:
+        write_plan(book, [outline(*pair) for pair in zip(chapters, results, strict=True)], Path(scratch), elsewhere)
+        filters = ["--citeproc", f"--lua-filter={ASSETS / 'notebook.lua'}"]
+        texts = pandoc(Path(scratch), *filters, _MARKDOWN).split("<!--ppalib chapter-->")[1:]
+    about = _ABOUT.format(title=book.metadata["title"], version=__version__, data=describe_data())
+    (out / "notebooks").mkdir(exist_ok=True)
+    for chapter, cells, text in zip(book.chapters, chapters, texts, strict=True):
+        if chapter.name in wanted:
+            for suffix, solutions in (("", False), ("-solutions", True))[: 1 + wanted[chapter.name]]:
+                path = out / "notebooks" / f"{chapter.name}{suffix}.ipynb"
+                path.write_text(nbformat.writes(_notebook(about, text, cells, solutions)) + "\n", encoding="utf-8")

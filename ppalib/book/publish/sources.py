@@ -1,0 +1,112 @@
+"""Where the book's sources are, and what `_quarto.yml` says of them."""
+
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+
+from ppalib.book.publish.cells import DIV_FENCE, Cell, read_cells
+from ppalib.book.publish.edition import CHECKOUT, PACKAGED
+from ppalib.errors import InputError
+
+ASSETS = Path(__file__).parent / "assets"
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A source file, named from the book's root, and its place in the book."""
+
+    file: str
+    part: str = ""
+    appendix: bool = False
+
+    @property
+    def name(self) -> str:
+        return Path(self.file).stem
+
+
+@dataclass(frozen=True)
+class Book:
+    """What the route without Quarto takes from `_quarto.yml`."""
+
+    root: Path
+    chapters: tuple[Chapter, ...]
+    metadata: dict[str, str]
+    bibliography: str
+    pdf: str
+    slides: tuple[Chapter, ...] = ()  # the deck, if there is one
+
+    @property
+    def documents(self) -> tuple[Chapter, ...]:
+        return self.chapters + self.slides
+
+    def text(self, chapter: Chapter) -> str:
+        path = self.root / chapter.file
+        if not path.is_file():
+            raise InputError(f"{chapter.file} is listed in _quarto.yml but does not exist.")
+        return path.read_text(encoding="utf-8")
+
+    def cells(self) -> list[list[Cell]]:
+        """The cells of each chapter."""
+        labels: dict[str, str] = {}
+        notes: dict[str, str] = {}
+        for chapter in self.chapters:
+            # Typesetting would find this too, but only after every chapter has run.
+            for label in set(re.findall(r"(?:\{#|^#\| label: *)((?:sec|fig|tbl|eq)-[\w-]+)", self.text(chapter), re.M)):
+                if labels.setdefault(label, chapter.file) != chapter.file:
+                    raise InputError(f"{chapter.file}: the label {label} is also used in {labels[label]}.")
+            # Quarto joins the chapters for the PDF, where a repeated name would fetch the wrong note.
+            for note in re.findall(r"^(\[\^\S+\]):", self.text(chapter), re.MULTILINE):
+                if note in notes:
+                    raise InputError(f"{chapter.file}: the footnote {note} is also defined in {notes[note]}.")
+                notes[note] = chapter.file
+        return [read_cells(chapter.file, self.text(chapter)) for chapter in self.chapters]
+
+    def with_code(self) -> dict[str, bool]:
+        """The names of the chapters with Python cells, and whether each has solutions."""
+        return {
+            chapter.name: any(".answer" in div for div in DIV_FENCE.findall(self.text(chapter)))
+            for chapter, cells in zip(self.chapters, self.cells(), strict=True)
+            if any(cell.is_code for cell in cells)
+        }
+
+    def select(self, names: list[str]) -> tuple[Chapter, ...]:
+        """The chapters, or the deck, with these names or paths, in the book's order."""
+        wanted = {Path(name).stem for name in names}
+        if unknown := wanted - {chapter.name for chapter in self.documents}:
+            raise InputError(f"_quarto.yml lists no chapter named {', '.join(sorted(unknown))}.")
+        return tuple(chapter for chapter in self.documents if chapter.name in wanted)
+
+
+def read_book(root: Path | None = None) -> Book:
+    """Read the book in `root`: by default the copy in the wheel, or else the checkout."""
+    root = root or (PACKAGED if PACKAGED.is_dir() else CHECKOUT)
+    config = yaml.safe_load((root / "_quarto.yml").read_text(encoding="utf-8"))
+    book = config["book"]
+    chapters = []
+    for entry in book["chapters"]:
+        if isinstance(entry, str):
+            chapters.append(Chapter(entry))
+        elif set(entry) == {"part", "chapters"} and not entry["part"].endswith(".qmd"):
+            chapters += [Chapter(file, entry["part"]) for file in entry["chapters"]]
+        else:
+            raise InputError(f"_quarto.yml: expected a file, or a part's title and chapters; found {entry}.")
+    chapters += [Chapter(file, "Appendices", appendix=True) for file in book.get("appendices", [])]
+    metadata = {key: book[key] for key in ("title", "subtitle", "author") if key in book}
+    metadata["lang"] = config["lang"]
+    slides = (Chapter("slides.qmd"),) if (root / "slides.qmd").is_file() else ()
+    return Book(root, tuple(chapters), metadata, config["bibliography"], book["output-file"] + ".pdf", slides)
+
+
+def stage(book: Book, folder: Path) -> None:
+    """Copy all that a build reads into `folder`, so that nothing is written beside the sources."""
+    shutil.copytree(ASSETS, folder / "ppalib/book/publish/assets")
+    if (book.root / "data").is_dir():
+        shutil.copytree(book.root / "data", folder / "data")
+    for file in ("_quarto.yml", book.bibliography, *(chapter.file for chapter in book.documents)):
+        if not (book.root / file).is_file():
+            raise InputError(f"{file} is listed in _quarto.yml but does not exist.")
+        (folder / file).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(book.root / file, folder / file)

@@ -1,0 +1,1 @@
+"""The walk-forward validation and its figures."""

@@ -1,0 +1,1 @@
+"""Ways out: what a desk does with a position."""

@@ -1,1 +1,0 @@
-"""Statistics of the panel that need no model."""

@@ -1,0 +1,1 @@
+"""How the files that users store are encoded: text, TOML and models."""

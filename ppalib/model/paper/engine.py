@@ -1,0 +1,107 @@
+"""The paper's model laid out on a schedule: its hourly step, its expected prices and its futures marks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal, special
+
+from ppalib.contract.schedule import STACK, Schedule
+from ppalib.market.calendar import WEEK
+from ppalib.model import kernels
+from ppalib.model.kernels import LANES, f32
+from ppalib.model.layout import leg_weights, pack_pair, pack_spikes
+from ppalib.model.parts.mcarma import MCARMA
+from ppalib.model.parts.mnig import MNIG
+from ppalib.model.parts.production import Curves
+from ppalib.model.parts.spikes import Spikes
+from ppalib.support.arrays import Array
+
+MEMORY = 24_000  # hours after which even the slowest mode has forgotten its start
+
+
+@dataclass(eq=False)
+class _Block:
+    random: Array
+    modes: Array  # (states, LANES): what the hours so far predict of the next one's state
+    spike: Array
+    latest: Array  # the last hour's price and capacity factor
+
+
+class PaperEngine:
+    """See `simulation.Engine`. `level`, `curves` and `first` (state, then spike) start at the first trade."""
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        level: Array,
+        curves: Curves,
+        process: MCARMA,
+        driver: MNIG | None,
+        spikes: Spikes,
+        first: Array,
+        forward: Array | None,
+    ) -> None:
+        self.lead, self.first, self.sign = schedule.lead, first, f32(curves.sign)
+        self.system, self.law = pack_pair(process, driver)
+        self.spike_law = pack_spikes(spikes)
+        level = level - spikes.mean
+        with np.errstate(divide="ignore", invalid="ignore"):
+            share = np.where(curves.driver_scale > spikes.threshold, spikes.threshold / curves.driver_scale, 1)
+        limit = special.logit(share) - curves.sign * curves.level  # on sign × Y
+        response = process.response(min(max(len(level), STACK * 31 * 24 + 2 * WEEK), MEMORY))
+        gain, errors = process.innovations
+        spread = response[:-1, 0] @ gain
+        variance = errors[0, 0] + np.r_[0, ((spread @ errors) * spread).sum(axis=1).cumsum()]
+        known = np.minimum(np.arange(len(level)), len(response) - 1)
+        self.means = (response @ first[:-1])[known].T  # of the two states, in each hour
+        high = special.ndtr((curves.sign * self.means[0] - limit) / np.sqrt(variance[known]))
+        spike = signal.lfilter([1], [1, -spikes.decay], spikes.expected_jump(high), zi=spikes.decay * first[-1:])[0]
+        self.expected = (level + self.means[1] + spike)[self.lead :]
+        if forward is not None:
+            level[self.lead :] += forward - self.expected
+            self.expected = forward
+        self.level, self.latent, self.scale, self.limit = np.array([level, curves.level, curves.scale, limit], f32)
+
+        # The chance of the high spike rate is the one thing that is not linear in the state. It is replaced
+        # by its best linear predictor under a Gaussian law.
+        deviation = np.sqrt(process.autocovariance(0)[0, 0, 0])
+        jump = spikes.expected_jump(special.ndtr(-limit / deviation))
+        density = np.exp(-0.5 * (limit / deviation) ** 2) / (deviation * np.sqrt(2 * np.pi))
+        slope = curves.sign * density * (spikes.expected_jump(1.0) - spikes.expected_jump(0.0))
+        self.week_ahead = response[:WEEK].mean(axis=0)
+        self.constants = np.empty(len(schedule.leg_time))
+        self.loadings = np.empty((len(schedule.leg_time), len(first)))
+        for leg, (span, weight, reach) in enumerate(leg_weights(schedule, spikes.decay)):
+            ahead = response[: len(weight)]
+            self.constants[leg] = weight @ level[span] + reach @ np.asarray(jump)[span]
+            modal = weight @ ahead[:, 1] + (reach * slope[span]) @ ahead[:, 0]
+            self.loadings[leg] = np.r_[modal, spikes.decay * reach[0]]
+
+    def start(self, random: Array) -> _Block:
+        lanes = kernels.empty(len(self.first), LANES)
+        lanes[:] = self.first[:, None]
+        return _Block(random, lanes[:-1], lanes[-1], np.zeros((2, LANES), f32))
+
+    def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
+        span = slice(begin + self.lead, end + self.lead)
+        weather, residual, factor, price = kernels.empty(4, end - begin, LANES)
+        streams = state.random
+        kernels.advance_pair(streams[0], state.modes.ravel(), self.system, self.law, weather, residual)
+        kernels.produce(weather, self.latent[span], self.scale[span], self.sign, factor)
+        np.add(residual, self.level[span, None], out=price)
+        kernels.add_spikes(streams[1], state.spike, self.spike_law, weather, self.sign, self.limit[span], price)
+        state.latest[:] = price[-1], factor[-1]
+        return {
+            "price": price,
+            "capacity_factor": factor,
+            "renewable_state": weather,
+            "price_state": residual,
+        }
+
+    def surprises(self, series: dict[str, Array], begin: int, end: int) -> Array:
+        expected = self.means[:, begin + self.lead : end + self.lead].sum(axis=1, keepdims=True)
+        return np.array([series[name].sum(axis=0) for name in ("renewable_state", "price_state")]) - expected
+
+    def outlook(self, state: _Block, time: int, legs: Array) -> tuple[Array, Array]:
+        remaining = self.constants[legs, None] + self.loadings[legs] @ np.vstack([state.modes, state.spike])
+        return remaining, np.vstack([self.week_ahead @ state.modes, state.latest, state.spike])

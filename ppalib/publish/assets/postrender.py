@@ -1,8 +1,0 @@
-"""Quarto runs this after it renders, to add the notebooks and the slides."""
-
-import os
-from pathlib import Path
-
-from ppalib.publish.with_quarto import finish
-
-finish(Path.cwd(), Path(os.environ["QUARTO_PROJECT_OUTPUT_DIR"]).resolve())

@@ -1,7 +1,0 @@
-"""Quarto runs this before it renders, so that the pages can state their edition and link their notebooks."""
-
-from pathlib import Path
-
-from ppalib.publish.with_quarto import prepare
-
-prepare(Path.cwd())

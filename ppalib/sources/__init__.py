@@ -1,0 +1,1 @@
+"""Ways in: file readers, data folders, contracts, quotes and the download."""

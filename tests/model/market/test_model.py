@@ -1,0 +1,142 @@
+import tracemalloc
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ppalib
+from ppalib import PPA, InputError
+from ppalib.hedging.futures import leg_gains
+from ppalib.hedging.mix import risk_by_mix
+from ppalib.model.market.supply import fit_level, fit_supply_curve
+
+
+@pytest.fixture(scope="module")
+def market():
+    return ppalib.load_model("market")
+
+
+def deviations(values):
+    return np.abs(values.mean(axis=0) / values.std(axis=0)).max() * np.sqrt(len(values))
+
+
+def test_a_planted_supply_curve_and_its_weights_are_recovered():
+    rng = np.random.default_rng(0)
+    load, generation = rng.normal(1, 0.15, 20_000), rng.uniform(0, 0.4, (20_000, 2))
+    net = load - generation @ [1.3, 0.7]
+    curve = fit_supply_curve(100 * net + 60 * net**2 + rng.normal(0, 10, 20_000), load, generation)
+    points = np.linspace(0.25, 1.0, 9)
+    assert curve.weights == pytest.approx([1.3, 0.7], abs=0.02)
+    assert curve(points) == pytest.approx(100 * points + 60 * points**2, abs=2)
+    assert (np.diff(curve.prices) >= 0).all() and curve(-5.0) == curve.prices[0]
+
+
+def test_a_planted_level_is_split_from_its_noise():
+    rng = np.random.default_rng(0)
+    level = fit_level(np.exp(rng.normal(0, 0.08, 1500).cumsum() + rng.normal(0, 0.05, 1500)))
+    assert np.sqrt([level.variance, level.noise]) == pytest.approx([0.08, 0.05], rel=0.12)
+
+
+def test_the_price_is_the_level_times_the_curve_in_residual_load(market):
+    quiet = replace(market, spikes=type(market.spikes)())
+    paths, hours = quiet.sample("2025-06", "2025-06", 3), market.zone.hours("2025-06", "2025-06")
+    fleet = market.fleet
+    years = 5.5 / 12 + (np.arange(720) - 1) / 8766 - 0.004  # from the middle of the window's last month
+    wind, solar = fleet.wind[-1] + years * fleet.wind_growth_mw, fleet.solar[-1] + years * fleet.solar_growth_mw
+    supply = market.curve.weights[0] * wind * paths["wind"] + market.curve.weights[1] * solar * paths["solar"]
+    net = market.load.at(market.zone, hours) * (1 + paths["load_state"]) - supply / market.load.mean
+    np.testing.assert_allclose(paths["residual_load"], net, atol=2e-3)
+    rebuilt = market.level.history[-1] * paths["level"] * (market.curve(paths["residual_load"]) + paths["price_state"])
+    np.testing.assert_allclose(paths["price"], rebuilt, atol=1e-3)
+
+
+def test_marks_and_controls_have_no_drift_and_the_level_its_variance(market):
+    scenarios = market.simulate(PPA("wind", 1, "2026-01", "2026-07"), 6000, 2)
+    schedule = scenarios.schedule
+    gains = leg_gains(schedule, scenarios.marks, scenarios.base)
+    assert deviations(gains) < 4 and deviations(scenarios.controls) < 4
+    assert deviations((gains * (scenarios.marks - scenarios.marks.mean(axis=0)))[:, schedule.leg_time > 0]) < 4.5
+    assert deviations(scenarios.base - schedule.by_month(scenarios.expected_price)) < 4
+    log, kept = np.log(market.sample("2027-01", "2027-01", 1500)["level"][:, 0]), 0.5**2
+    expected = market.level.error * kept + market.level.variance * (1 - kept) * 12 / np.log(2)
+    assert log.var() == pytest.approx(expected, rel=0.12)
+
+
+def test_daily_trading_sees_the_same_paths(market):
+    monthly, daily = (
+        market.simulate(PPA("solar", end="2025-02"), 300, rebalance=each) for each in ("monthly", "daily")
+    )
+    np.testing.assert_allclose(daily.revenue, monthly.revenue, rtol=1e-5)
+
+
+def test_more_solar_lowers_its_own_capture_rate(market):
+    prices = [
+        ppalib.price(market.with_growth(solar_growth_mw=mw).simulate(PPA("solar", 1, "2026", "2026"), 256))
+        for mw in (0, 10_000, 20_000)
+    ]
+    assert (np.diff([price.fair_strike / price.baseload for price in prices]) < -0.05).all()
+
+
+def test_a_hybrid_is_the_sum_of_its_parts():
+    dates = {"start": "2025-03", "end": "2025-05"}
+    hybrid = ppalib.simulate(PPA("hybrid", 100, solar_share=0.6, **dates), 2000)
+    wind, solar = ppalib.simulate([PPA("wind", 40, **dates), PPA("solar", 60, **dates)], 2000)
+    np.testing.assert_allclose(hybrid.revenue, wind.revenue + solar.revenue, rtol=1e-5)
+    hedged, row = ppalib.hedge(hybrid, "swaps"), risk_by_mix(wind, solar).loc[0.6]
+    assert hedged.claims["technology"].value_counts().tolist() == [9, 9]
+    assert row["fair_strike"] == pytest.approx(hedged.strike)
+    train = hedged.split.train
+    assert row["unhedged"] == pytest.approx(
+        hedged.payoff[train].std() / hybrid.volume[train].sum(axis=1).mean(), rel=1e-4
+    )
+
+
+def test_a_portfolio_nets_its_sides_and_keeps_each_contracts_months():
+    members = ppalib.simulate(
+        [PPA("wind", end="2025-03"), PPA("wind", start="2025-02", end="2025-03", side="seller")], 1000
+    )
+    assert not members[1].volume[:, 0].any()
+    assert list(map(str, ppalib.price(members[1]).monthly.index)) == ["2025-02", "2025-03"]
+    same = ppalib.simulate([replace(member.contract, strike=70) for member in members], 1000)
+    january = same[0].payoff(70)[:, 0]
+    hedged = ppalib.hedge(same, "swaps")
+    np.testing.assert_allclose(hedged.payoff, hedged.split.centre(january), atol=1e-4)
+    with pytest.raises(InputError, match="simulated together"):
+        ppalib.hedge([same[0], ppalib.simulate(same[0].contract, 1000, seed=2)])
+
+
+def test_fifteen_years_keep_no_hourly_paths(market, monkeypatch):
+    monkeypatch.setenv("PPALIB_NO_CACHE", "1")
+    market.simulate(PPA("solar", end="2025-01"), 10)
+    tracemalloc.start()
+    scenarios = market.simulate(PPA("solar", 50, "2025", "2039", 0.05, degradation=0.005, escalation=0.02), 1024)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1024 * len(scenarios.schedule.hours) * 4  # less than one hourly series would take
+    assert ppalib.hedge(scenarios, "swaps").claims["month"].max() == 35
+
+
+def test_the_shipped_market_model_is_the_fit_to_the_observed_data(market, observed_folder):
+    fitted = ppalib.load_model("market", observed_folder)
+    assert fitted.curve.prices == pytest.approx(market.curve.prices, abs=0.05)
+    assert fitted.level.history == pytest.approx(market.level.history, rel=1e-3)
+    for pairs in ((fitted.weather, market.weather), (fitted.demand, market.demand)):
+        assert pairs[0].estimate.log_likelihood == pytest.approx(pairs[1].estimate.log_likelihood, abs=1)
+    prices = [ppalib.price(each.simulate(PPA("solar"), 512)).monthly for each in (fitted, market)]
+    pd.testing.assert_frame_equal(*prices, rtol=0.01, atol=0.2)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: ppalib.simulate(PPA("hybrid", solar_share=0.5), kind="paper"), "need kind = 'market'"),
+        (lambda: ppalib.simulate(PPA("wind"), solar_growth_mw="lots"), "solar_growth_mw"),
+        (lambda: ppalib.simulate(PPA("wind"), kind="best"), "kind"),
+        (lambda: ppalib.simulate([PPA("wind"), PPA("wind", discount_rate=0.1)]), "discount_rate"),
+        (lambda: ppalib.simulate(PPA("wind"), 10**10), "GB of memory"),
+    ],
+)
+def test_bad_requests_are_named(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from ppalib import InputError
+from ppalib.model.parts.estimation import fit_mcarma
+from ppalib.model.parts.mnig import MNIG, fit_mnig
+
+LAW = MNIG(0.8, np.array([0.2, -0.3]), np.array([[1.0, -0.4], [-0.4, 2.0]]))
+
+
+def mnig_draws(law, count, substeps=1, seed=0):
+    """Increments over 1 / substeps of an hour, from NumPy's inverse Gaussian."""
+    rng = np.random.default_rng(seed)
+    mixer = rng.wald(1 / substeps, law.shape / substeps**2, (count, 1))
+    return law.skew * (mixer - 1 / substeps) + np.sqrt(mixer) * rng.multivariate_normal([0, 0], law.dispersion, count)
+
+
+@pytest.fixture(scope="module")
+def heavy_tailed(planted, drive):
+    data = drive(planted, mnig_draws(LAW.rescaled(planted.covariance), 10 * 36_000, 10), 10)[1000:]
+    return data, *fit_mcarma(data, real_modes=2, periods=(24,))
+
+
+def test_the_fit_recovers_planted_modes_within_its_standard_errors(planted, heavy_tailed):
+    data, process, estimate = heavy_tailed
+    deviations, state = np.sqrt(np.diag(planted.covariance)), planted.autocovariance(0)[0]
+    truth = [0.03, 0.4, 0.04, 24, 0.015, 0.25, 0.025, 24 / 1.02]
+    truth += [*deviations, planted.covariance[0, 1] / deviations.prod()]
+    truth += [*np.sqrt(np.diag(state)), state[0, 1] / np.sqrt(np.diag(state).prod())]
+    assert estimate.converged and estimate.at_bound == 0
+    assert (np.abs(estimate.values - truth) < 3.5 * estimate.standard_errors).all()
+    assert (estimate.standard_errors < 0.3 * np.abs(truth)).all()
+    assert process.log_likelihood(data) >= max(planted.log_likelihood(data), estimate.start_log_likelihood)
+
+
+def test_recovered_increments_give_back_the_planted_tails(heavy_tailed):
+    data, process, _ = heavy_tailed
+    law = fit_mnig(process.recover_increments(data)[168:]).rescaled(LAW.covariance)
+    assert law.shape == pytest.approx(LAW.shape, rel=0.12)
+    assert law.skew == pytest.approx(LAW.skew, abs=0.05)
+
+
+def test_the_mnig_fit_recovers_planted_parameters():
+    law = fit_mnig(mnig_draws(LAW, 60_000))
+    assert law.shape == pytest.approx(LAW.shape, rel=0.05)
+    assert law.skew == pytest.approx(LAW.skew, abs=0.025)
+    assert law.dispersion == pytest.approx(LAW.dispersion, rel=0.05)
+
+
+def test_the_mnig_density_integrates_to_scipys_marginal():
+    grid, x = np.linspace(-70, 70, 28_001), 0.7
+    marginal = np.trapezoid(np.exp(LAW.log_density(np.column_stack([np.full_like(grid, x), grid]))), grid)
+    scale, beta = np.sqrt(LAW.shape), LAW.skew[0]
+    reference = stats.norminvgauss(np.sqrt(LAW.shape + beta**2) * scale, beta * scale, -LAW.skew[0], scale)
+    assert marginal == pytest.approx(reference.pdf(x), rel=1e-6)
+
+
+def test_rescaling_sets_the_covariance_of_draws():
+    target = np.array([[4.0, 1.0], [1.0, 9.0]])
+    assert np.cov(mnig_draws(LAW.rescaled(target), 400_000).T) == pytest.approx(target, abs=0.12)
+
+
+def test_a_fit_that_runs_out_of_steps_says_so(heavy_tailed):
+    assert not fit_mcarma(heavy_tailed[0][:3000], 2, (24,), max_steps=2)[1].converged
+
+
+@pytest.mark.parametrize(("data", "cause"), [(np.ones((50, 2)), "1,000"), (np.ones((2000, 2)), "constant")])
+def test_unusable_data_is_named(data, cause):
+    with pytest.raises(InputError, match=cause):
+        fit_mcarma(data)
