@@ -12,14 +12,17 @@ from ppalib.commands.capture import capture
 from ppalib.commands.contracts import hedge, price
 from ppalib.commands.download import download
 from ppalib.commands.fit import fit
+from ppalib.commands.init import init
 from ppalib.commands.options import note
+from ppalib.commands.orders import orders
 from ppalib.commands.read import read
 from ppalib.commands.report import report
+from ppalib.commands.settle import settle
 from ppalib.errors import DataWarning, InputError
 from ppalib.support import progress
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (price, hedge, report, fit, capture, read, download, book):
+for command in (init, price, orders, report, settle, hedge, fit, capture, read, download, book):
     app.command()(command)
 
 

@@ -17,7 +17,8 @@ from ppalib.errors import DataWarning, InputError
 from ppalib.model.base import Model
 from ppalib.model.market import MarketModel
 from ppalib.model.parts.plant import Plant, fit_plant
-from ppalib.pricing.forward import current_quotes, forward_curve
+from ppalib.pricing.forward import quoted_curve
+from ppalib.pricing.quotes import current_quotes
 from ppalib.sources.contracts import read_contract
 from ppalib.sources.quotes import read_quotes
 from ppalib.sources.reading import read_production
@@ -96,9 +97,10 @@ def _forward(model: Model, span: PPA, path: str | Path) -> tuple[pd.DataFrame, p
         missing = months[~pd.Series(quoted)]
         message = f"no quote covers {len(missing)} months from {missing[0]}; they take the shift of the nearest ones"
         warnings.warn(message, DataWarning, stacklevel=2)
-    first, last = min(months[0], quotes["start"].min()), max(months[-1], quotes["end"].max())
     try:
-        return quotes, forward_curve(model.expected_price(str(first), str(last)), quotes, model.zone)
+        return quotes, quoted_curve(
+            model.expected_price, quotes, span.start, span.end, model.zone, model.kind == "market"
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

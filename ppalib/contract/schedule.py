@@ -31,6 +31,8 @@ class Schedule:
         The trading times. The first is negative.
     leg_time, leg_month, leg_stage
         For each leg: its position in `times`, its delivery month, and the monthly roll that it falls under.
+    valuation
+        The moment from which price risk runs, in UTC. If None, a model starts from what it knows itself.
     """
 
     zone: Zone
@@ -44,6 +46,7 @@ class Schedule:
     leg_time: Array
     leg_month: Array
     leg_stage: Array
+    valuation: pd.Timestamp | None = None
 
     @classmethod
     def of(cls, contract: PPA, zone: Zone, rebalance: str = "monthly") -> "Schedule":

@@ -62,6 +62,15 @@ class Model:
         """The technologies whose output the model simulates."""
         raise NotImplementedError
 
+    @property
+    def build_outs(self) -> tuple[str, ...]:
+        """The build-outs that paths take in turn, or none if the model has only one future for the fleet."""
+        return ()
+
+    def assumptions(self) -> list[str]:
+        """What the model takes for granted beyond its fit, in sentences."""
+        return []
+
     def _engine(self, schedule: Schedule, realised: Panel | None, forward: Array | None) -> simulation.Engine:
         raise NotImplementedError
 

@@ -1,7 +1,7 @@
 """The market model: joint wind, solar and load, and a price that follows residual load."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from ppalib.model.parts.seasonality import LoadLevel, fit_load_level, load_desig
 from ppalib.model.parts.spikes import Spikes, fit_spike_filter, fit_spikes
 from ppalib.support.arrays import Array, check_shapes
 
+VIEWS = ("build_out", "capture_rates", "volatility", "wind_growth_mw", "solar_growth_mw", "load_growth_mw")
 HEADROOM = 1.05  # a fleet never runs at full capacity, so wind is capped at this multiple of its record
 REAL_MODES = 2  # one fewer than in the paper's model, as the level has taken the slowest one's place
 
@@ -83,6 +84,10 @@ class MarketModel(Model):
         limits = dict.fromkeys(given, 2 * self.load.mean) | {"load_growth_mw": self.load.mean / 2}
         checked = {n: check_number(n, v, -limits[n] / 20, limits[n]) for n, v in given.items() if v is not None}
         return replace(self, fleet=replace(self.fleet, **checked))  # type: ignore[arg-type]
+
+    def with_views(self, **views: Any) -> "MarketModel":
+        """The model under a user's own views, which `VIEWS` names."""
+        return self.with_growth(**views)
 
     def _engine(self, schedule: Schedule, realised: Panel | None, forward: Array | None) -> MarketEngine:
         if realised:

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from ppalib.desk.report.content import compose
-from ppalib.desk.report.document import to_html
-from ppalib.desk.report.results import analyse
 from pypdf import PdfReader
 
 import ppalib
 from ppalib.desk.report import folder
+from ppalib.desk.report.content import compose
+from ppalib.desk.report.document import to_html
+from ppalib.desk.report.results import analyse
 from ppalib.workflow import prepare
 
 EXAMPLES = Path(__file__).parents[3] / "data" / "contracts"

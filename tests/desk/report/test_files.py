@@ -7,11 +7,11 @@ from html.parser import HTMLParser
 
 import pandas as pd
 import pytest
-from ppalib.desk.report.document import Table, Text, to_csv, to_html, to_pdf
 from pypdf import PdfReader
 
 from ppalib import InputError
 from ppalib.desk.report import folder
+from ppalib.desk.report.document import Table, Text, to_csv, to_html, to_pdf
 
 AWKWARD = ['</title><script>alert("x")</script>', '#panic("run") $x$ *b* _i_ @ref ] \\ `r` // c', "&amp; <b>"]
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from ppalib.desk.report.results import analyse
-from ppalib.desk.report.trades import MOST_CLAIMS, Trades
 
 import ppalib
 from ppalib.desk.report import flows
+from ppalib.desk.report.results import analyse
+from ppalib.desk.report.trades import MOST_CLAIMS, Trades
 from ppalib.hedging import futures
 from ppalib.workflow import prepare
 
