@@ -8,13 +8,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 endif
 
-.PHONY: book test references released lint bench
+.PHONY: book test test-slow references released shipped lint bench
 
 book: .venv/installed
 	$(BIN)/ppalib book
 
 test: .venv/installed
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 -m "not slow"
+
+test-slow: .venv/installed
+	$(BIN)/python -m pytest -n 2 -m slow
 
 # make references CHAPTERS="pricing market" refreshes only those. The deck is named slides.
 references: .venv/installed
@@ -26,6 +29,10 @@ released: .venv/installed
 	git archive b567a00 tests/notebooks data chapters | tar -x -C .released
 	$(BIN)/python -m pytest -n 2 -o addopts= --nbval-lax --nbval-current-env --dist=loadfile .released/tests/notebooks/*.ipynb
 	rm -rf .released
+
+# make shipped DATA=DIR rebuilds the fits and statistics that ship, from a folder of observed hours.
+shipped: .venv/installed
+	$(BIN)/python -m ppalib.book.rebuild $(DATA)
 
 bench: .venv/installed
 	$(BIN)/python -m benchmarks

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ppalib.errors import DataWarning, InputError
-from ppalib.market.calendar import HOUR, Zone
+from ppalib.market.calendar import HOUR, WEEK, Zone
+from ppalib.market.gaps import SHORT_GAP, fill, gap_lengths
 
 PRICE, LOAD, TEMPERATURE = "price_eur_mwh", "load_mw", "temperature_c"
 GENERATION = {"wind": "wind_onshore_mw", "solar": "solar_mw"}
 TECHNOLOGIES = tuple(GENERATION)
 COLUMNS = (PRICE, "wind_onshore_mw", "wind_offshore_mw", "solar_mw", LOAD, TEMPERATURE)
-LONGEST_GAP = 6  # hours that a fit may bridge
+LONGEST_GAP = WEEK + 1  # hours that a fit may bridge: a week, even the one in which summer time ends
+_MOST_FILLED = 0.1  # the share of the hours that may lie in gaps longer than SHORT_GAP
 
 
 def check_technology(technology: object) -> str:
@@ -97,7 +99,7 @@ class Panel:
     def between(self, start: object, end: object) -> "Panel":
         """The local months or years from `start` to `end`, both included."""
         wanted = self.zone.hours(start, end)
-        slack = LONGEST_GAP * HOUR  # a file cut by another clock lacks an hour or two at one end
+        slack = SHORT_GAP * HOUR  # a file cut by another clock lacks an hour or two at one end
         if wanted[0] < self.hours[0] - slack or wanted[-1] > self.hours[-1] + slack:
             first, last = self.zone.local(self.hours[[0, -1]])
             raise InputError(
@@ -108,22 +110,28 @@ class Panel:
     def filled(self, *columns: str) -> "Panel":
         """The given columns without gaps, for a fit.
 
-        Gaps of up to six hours are bridged by a straight line, with a warning. Longer ones are refused.
+        Gaps of up to a week are filled, with a warning that counts the hours: up to six hours by a straight line,
+        longer ones from the same hours of nearby days. A longer gap is refused, and so are too many long ones.
         """
         frame = pd.DataFrame({name: self[name] for name in columns})
-        for name, values in frame.items():
-            missing = values.isna()
-            if not missing.any():
-                continue
-            length = missing.groupby((missing != missing.shift()).cumsum()).transform("sum")
-            label = GENERATION.get(name, name)
-            if length.max() > LONGEST_GAP:
-                start, places = length.idxmax(), self.breaks.get(label, {})
+        for name in frame.columns[frame.isna().any()]:
+            length, label = gap_lengths(frame[name]), GENERATION.get(name, name)
+            start, longest, in_long = length.idxmax(), length.max(), (length > SHORT_GAP).sum()
+            if longest > LONGEST_GAP:
+                places = self.breaks.get(label, {})
                 where = "".join([f", after {place}" for hour, place in places.items() if hour < start][-1:])
                 raise InputError(
-                    f"{label} lacks {length.max()} hours in a row from {start:%Y-%m-%d %H:%M} UTC{where}; "
-                    f"a fit bridges at most {LONGEST_GAP}. Add the data or choose another window"
+                    f"{label} lacks {longest} hours in a row from {start:%Y-%m-%d %H:%M} UTC{where}; "
+                    "a fit bridges at most a week. Add the data or choose another window"
                 )
-            message = f"{label}: {missing.sum()} missing hours were interpolated for the fit"
-            warnings.warn(message, DataWarning, stacklevel=2)
-        return replace(self, frame=frame.interpolate(limit_direction="both"))
+            if in_long > max(_MOST_FILLED * len(frame), LONGEST_GAP):
+                raise InputError(
+                    f"{label} lacks {in_long:,} of {len(frame):,} hours in gaps of over {SHORT_GAP} hours; "
+                    f"a fit fills at most {_MOST_FILLED:.0%}. Add the data or choose another window"
+                )
+            how = "were interpolated for the fit"
+            if in_long:
+                how = f"were filled from nearby days; the longest gap is {longest} hours from {start:%Y-%m-%d}"
+            warnings.warn(f"{label}: {(length > 0).sum()} missing hours {how}", DataWarning, stacklevel=2)
+            frame[name] = fill(frame[name], weekly=name in (PRICE, LOAD), joined=label != GENERATION["solar"])
+        return replace(self, frame=frame)

@@ -92,7 +92,7 @@ def test_settings(folder):
     ],
 )
 def test_bad_settings_are_refused_by_name(folder, settings, message):
-    with pytest.raises(InputError, match=f"settings.toml: .*{message}"):
+    with pytest.raises(InputError, match=f"settings.toml.*{message}"):
         read_folder(folder(settings=settings))
 
 

@@ -6,6 +6,7 @@ A file passes through `text` and `table` (cells), `headers` (which column is wha
 
 import warnings
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -95,14 +96,14 @@ def read(
     return frame
 
 
-def read_production(path: str | Path, timezone: str) -> pd.Series:
+def read_production(path: str | Path, timezone: str, options: dict[str, Any] | None = None) -> pd.Series:
     """A plant's output [MW] in each hour of UTC, NaN where missing, from a time and a value column.
 
     The header states the unit. `timezone` applies where the file names none. Hours in which the plant drew
     a little power count as zero.
     """
     notes: list[str] = []
-    pieces = _pieces(path, Options(timezone), notes, meter=True)
+    pieces = _pieces(path, Options(**{"timezone": timezone} | (options or {})), notes, meter=True)
     merged = merge_all(pieces)
     output = hourly_frame(pieces, merged, (PRODUCTION,))[PRODUCTION]
     if output.min() < -0.05 * max(output.max(), 0):
