@@ -45,6 +45,31 @@ def test_spellings_of_one_file(read, content):
     assert quotes["price"].tolist() == [90.5, -1.25, 88, 60.125]
 
 
+@pytest.mark.parametrize(
+    ("first", "last", "spellings"),
+    [
+        ("2027-01", "2027-12", "2027|Cal-27|CAL 27|cal27|Cal-2027|Cal\u201127|Y-27"),
+        ("2027-04", "2027-06", "2027-q2|Q2-27|Q2 2027|Q2/27|2Q27|2027Q2|Q227"),
+        ("2027-03", "2027-03", "Mar-27|MRZ 27|März 2027|Mär. 27|27-Mar|03/2027|2027-3|01.03.2027|3/1/2027|1/3/27"),
+        ("2027-10", "2027-10", "Okt-27|October 2027|2027-10-01|2027-10-01 00:00:00|1-Oct-27"),
+    ],
+)
+def test_deliveries_as_a_desk_types_them(read, first, last, spellings):
+    for spelling in spellings.split("|"):
+        quote = read(f"Product;Delivery;Price (EUR/MWh)\nBaseload;{spelling};88,5").iloc[0]
+        assert quote.iloc[1:].map(str).tolist() == ["base", first, last, "88.5"]
+
+
+@pytest.mark.parametrize("day", ["18.12.2026", "18.12.26", "12/18/2026", "18/12/2026", "18-Dec-26", "2026-12-18 17:30"])
+def test_dates_as_a_desk_types_them(read, day):
+    assert read(f"{HEADER}{day},base,2027,88")["date"].tolist() == [pd.Timestamp("2026-12-18")]
+
+
+def test_one_date_settles_the_order_of_day_and_month_for_the_file(read):
+    assert read(HEADER + "12/1/2026,base,2027,88\n11/30/2026,base,2027,87")["date"].dt.day.tolist() == [1, 30]
+    assert read(HEADER + "12/1/2026,base,2027,88\n30/11/2026,base,2027,87")["date"].dt.day.tolist() == [12, 30]
+
+
 @pytest.mark.parametrize("content", ["price_eur_mwh,product,delivery\n80,base,2026-01", HEADER + ",base,2026-01,80"])
 def test_current_quotes_need_no_date_and_enter_no_statistic(read, content):
     quotes = read(content)
@@ -59,7 +84,7 @@ def test_current_quotes_need_no_date_and_enter_no_statistic(read, content):
         ("2025-02-30,base,2025-04,80", "not in the calendar"),
         (",base,2025-04,80", "some have none"),
         ("2025-02-28,offpeak,2025-04,80", "product must be"),
-        ("2025-02-28,base,Apr-25,80", "delivery must be a month"),
+        ("2025-02-28,base,Week 14,80", "delivery must be a month"),
         ("2025-02-28,base,2025-13,80", "delivery must be a month"),
         ("2025-02-28,base,,80", "delivery must be a month"),
         ("2025-02-28,ppa,2026,80", "empty for ppa"),
@@ -79,10 +104,10 @@ def test_a_bad_row_is_refused_with_file_line_and_cause(read, row, cause):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("", "holds no quotes"),
+        ("", "has no header"),
         (HEADER, "holds no quotes"),
         (PLAIN.replace("price_eur_mwh", "price"), "line 1: expected the columns"),
-        (PLAIN.encode() + "ü".encode("cp1252"), "line 6: this is not UTF-8"),
+        (PLAIN.encode() + "ü".encode("cp1252"), "line 6: expected 4 fields"),
         ("product;delivery;price_eur_mwh\npeak;2022-Q4;1.080", "line 2: .*thousands"),
         (GERMAN + "2025-02-28;base;2025-04;80.5", "line 6: .*decimal mark"),
     ],
