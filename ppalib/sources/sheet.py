@@ -4,13 +4,14 @@ import csv
 import io
 import re
 import unicodedata
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
 
-from ppalib.errors import InputError
+from ppalib.errors import DataWarning, InputError
 from ppalib.formats.text import decode, read_bytes
 
 Row = dict[str, str]
@@ -18,6 +19,7 @@ TYPES = {"date": "datetime64[s]", "start": "period[M]", "end": "period[M]"}
 
 _NUMBERS = ("mw", "price_eur_mwh")
 _REMARKS = ("note", "notes", "comment", "id", "trade_id", "trader", "counterparty", "source")
+_CHANGES_THE_MEANING = r"side|buy|sell|b_s|direction|kauf|richtung|status|unit|currency|zone|area|date|datum|day"
 _MONTH_NAMES = (
     "january januar jänner", "february februar", "march märz maerz mrz", "april", "may mai", "june juni",
     "july juli", "august", "september", "october oktober", "november", "december dezember",
@@ -115,6 +117,8 @@ class Sheet:
         """The row's date, if it has one."""
         if not (text := row.get("date", "")):
             return None
+        if re.fullmatch(r"[3-6]\d{4}", text):  # a spreadsheet's own count of days
+            return date(1899, 12, 30) + timedelta(int(text))
         spelled = text
         if (match := _SLASHED.fullmatch(text)) and (len(self._day_places) == 1 or int(match[1]) == int(match[2])):
             place = min(self._day_places, default=1)
@@ -138,7 +142,8 @@ class Sheet:
         """A number of the row."""
         text, mark = row[column], self._decimal
         bare = re.sub(r"^(-?)€ ?| ?(€|eur)(/mwh)?$" if column != "mw" else r"() ?mw$", r"\1", text)
-        if not re.fullmatch(rf"[+-]?(\d{{1,5}}([{mark}]\d*)?|[{mark}]\d+)", bare):
+        bare = re.sub(r"^\((.*)\)$", r"-\1", bare)  # as accountants write a negative number
+        if not re.fullmatch(rf"[+-]?(\d{{1,5}}([{mark}]\d*)?|[{mark}]\d+)(e[+-]?0?[0-3])?", bare):
             raise ValueError(
                 f"{column} must be a number such as 85{mark}50, with this file's decimal mark "
                 f"and no thousands separator, not {text!r}"
@@ -202,6 +207,8 @@ def read_sheet(path: str | Path, columns: tuple[str, ...], version: int = 1) -> 
         raise InputError(f"{path}, line {top + reader.line_num}: {error}") from None
     if not header:
         raise InputError(f"{path} has no header; expected the columns {', '.join(columns)}")
+    if unknown := [name for name in header if name and name not in (*columns, *_REMARKS)]:
+        warnings.warn(f"{path}: passed over the column {', '.join(map(repr, unknown))}", DataWarning, stacklevel=3)
     return Sheet(path, separator, rows)
 
 
@@ -209,17 +216,18 @@ def _header(cells: list[str], columns: tuple[str, ...]) -> list[str]:
     names = [_column(cell) for cell in cells]
     while names and not names[-1]:
         names.pop()
-    used = sorted(name for name in names if name and name not in _REMARKS)
+    used = sorted(name for name in names if name in columns or re.search(_CHANGES_THE_MEANING, name))
     if used not in (sorted(columns), sorted(set(columns) - {"date"})):
         raise ValueError(
-            f"expected the columns {', '.join(columns)} (date may be left out, and a note added), separated by "
+            f"expected the columns {', '.join(columns)} (date may be left out), separated by "
             f"commas, semicolons or tabs, but found {', '.join(repr(cell[:60]) for cell in cells[:8])}"
         )
     return names
 
 
 def _row(cells: list[str], header: list[str], columns: tuple[str, ...]) -> Row:
-    if any(cells[len(header) :]):
+    spilt = len(cells) > len(header) and header[-1] not in columns and cells[len(header) - 1].isdigit()
+    if spilt or any(cells[len(header) :]):
         raise ValueError(
             f"expected {len(header)} fields but found {len(cells)}; "
             "decimal commas need semicolons or tabs between the fields"

@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from ppalib import InputError
+from ppalib import DataWarning, InputError
 from ppalib.sources.trades import HEADER, read_trades
 
 PINNED = Path(__file__).parents[1] / "released" / "trades-1.csv"
@@ -52,6 +52,7 @@ def test_version_1_opens_whole():
         GERMAN.encode("cp1252"),
         GERMAN.encode("utf-8-sig"),
         AMERICAN,
+        PLAIN.replace("2026-11-16", "46342").replace("-8", "(8)").replace("108", "1.08E+02"),
     ],
 )
 def test_it_reads_alike_however_it_was_saved(read, content):
@@ -71,6 +72,11 @@ def test_a_workbook_reads_alike(tmp_path):
     pd.testing.assert_frame_equal(read_trades(tmp_path / "trades.xlsx"), read_trades(PINNED))
 
 
+def test_an_unknown_column_is_named(read):
+    with pytest.warns(DataWarning, match="passed over the column 'broker'"):
+        assert read("broker,product,delivery,mw,price_eur_mwh\nX,base,2027,-3,88")["mw"].tolist() == [-3]
+
+
 def test_no_trades_yet_and_the_same_trade_twice_are_both_fine(read):
     assert read(HEADER).empty and (read(HEADER).dtypes == read(PLAIN).dtypes).all()
     assert read(HEADER + 2 * "2026-12-18,base,2027,-3,88\n")["mw"].sum() == -6
@@ -82,6 +88,7 @@ def test_no_trades_yet_and_the_same_trade_twice_are_both_fine(read):
         (PLAIN.replace("version 1", "version 2"), "format version 2"),
         (AMERICAN.replace("version 1", "version 2"), "format version 2"),
         (PLAIN.replace(",mw,", ",mw,side,"), "line 2: expected the columns .*'side'"),
+        ("product,delivery,mw,price_eur_mwh,note\nbase,2027,-3,88,50,", "line 2: .*decimal commas"),
         (PLAIN.replace("peak", "ppa"), "line 4: product must be base or peak"),
         (PLAIN.replace("-8,", ","), "line 3: mw must be a number"),
         (PLAIN.replace("2027-Q2", "2026-Q2"), "line 4: .*after its delivery ended"),
