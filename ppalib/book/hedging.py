@@ -16,7 +16,7 @@ def one_step_hedge(gain: np.ndarray, payoff: np.ndarray, slopes: Mapping[str, fl
     ends = np.array([gain.min(), gain.max()]) / 1e3
     for name, slope in slopes.items():
         ax.plot(ends, slope * ends, label=f"{name}: {slope:.1f} MW")
-    ax.set(xlabel="Gain on 1 MW of the power swap [kEUR]", ylabel="PPA payoff [kEUR]")
+    ax.set(xlabel="Gain on 1 MW of the power future (kEUR)", ylabel="PPA payoff (kEUR)")
     ax.legend()
 
 
@@ -28,4 +28,4 @@ def residuals(errors: Mapping[str, np.ndarray]) -> None:
         ax.scatter(error / 1e3, row + spread, s=9, color=COLOURS["wind"], alpha=0.7, linewidths=0)
     ax.set_yticks(range(len(errors)), list(errors))
     ax.invert_yaxis()
-    ax.set_xlabel("Result after hedging [kEUR]")
+    ax.set_xlabel("Result after hedging (kEUR)")

@@ -16,7 +16,7 @@ def price_against_output(output: np.ndarray, price: np.ndarray, hours: list[str]
         ax.plot(output[:, hour], price[:, hour], marker=marker, label=name)
     means = output.mean(axis=0), price.mean(axis=0)
     ax.plot(*means, "D:", color=COLOURS["solar"], label="Mean of each hour")
-    ax.set(xlabel="Output [MWh]", ylabel="Price [EUR/MWh]")
+    ax.set(xlabel="Output (MWh)", ylabel="Price (EUR/MWh)")
     ax.legend()
 
 
@@ -43,4 +43,4 @@ def monthly_split(splits: Mapping[str, pd.DataFrame]) -> None:
         ax.set_xticks(months, pd.PeriodIndex(split.index, freq="M").strftime("%b"), rotation=90)
         ax.set_title(technology.capitalize())
         ax.legend(loc="lower left")
-    axes[0, 0].set_ylabel("Strike less baseload [EUR/MWh]")
+    axes[0, 0].set_ylabel("Strike less baseload (EUR/MWh)")

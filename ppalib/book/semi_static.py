@@ -30,5 +30,5 @@ def orthant_positions(positions: pd.DataFrame) -> None:
     ax.axhline(0, color=GREY, linewidth=0.8, linestyle="-")
     for name, position in positions.items():
         ax.plot(positions.index, position, label=str(name))
-    ax.set(xlabel="Forward price less strike, $g$ [standard deviations]", ylabel="Position [units]")
+    ax.set(xlabel="Forward price less strike, $g$ (standard deviations)", ylabel="Position (units)")
     ax.legend(ncols=4)
