@@ -1,5 +1,6 @@
 """``ppalib price`` and ``ppalib hedge``."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,6 +10,7 @@ from typer import Option
 import ppalib
 from ppalib.commands import options
 from ppalib.commands.options import configure, note, print_json
+from ppalib.errors import DataWarning
 
 if TYPE_CHECKING:
     from ppalib.hedging.costs import CostFrontier
@@ -20,6 +22,14 @@ Claims = Annotated[str, Option(metavar="options|swaps", help="The catalogue of s
 Costs = Annotated[
     Path | None, Option(metavar="FILE", help="Spreads, limits and lots of claims; adds a frontier of risk and cost.")
 ]
+AsOf = Annotated[
+    str | None, Option(metavar="YYYY-MM-DD", help="Valuation date: later hours count, discounted to this day.")
+]
+BuildOut = Annotated[
+    str | None, Option(metavar="low|central|high", help="One build-out of the fleet, in place of the mix of all three.")
+]
+Volatility = Annotated[float | None, Option(metavar="SHARE", help="Of the front year's future; 0.3 is 30 %.")]
+NAMED = 5  # a larger portfolio is described in one line
 
 
 def set_up(
@@ -30,8 +40,12 @@ def set_up(
     tech: str | None = None,
     start: str | None = None,
     end: str | None = None,
+    **settings: object,
 ) -> "Setup":
-    """The contracts in `file`, or the paper's, with the options in place of their terms. Says what they rest on."""
+    """The contracts in `file`, or the paper's, with the options in place of their terms. Says what they rest on.
+
+    `settings` are further keys of ``[market]``, such as ``as_of``. None leaves the file's.
+    """
     from ppalib.sources.contracts import read_contract
     from ppalib.workflow import prepare
 
@@ -46,12 +60,24 @@ def set_up(
             [ppalib.PPA(technology, 50, start or (end or "2025")[:4], end or (start or "2025")[:4])],
             {},
         )
-    market |= {name: value for name, value in (("kind", kind), ("quotes", quotes)) if value}
+    market |= {
+        name: value for name, value in ({"kind": kind, "quotes": quotes} | settings).items() if value is not None
+    }
     setup = prepare(contracts, fitted, **market)
-    for each in contracts:
-        note(f"{each.capacity_mw:g} MW of {each.technology}, {each.start} to {each.end}, for the {each.side}.")
-    note("\n".join(setup.assumptions()))
+    note("\n".join([*_describe(setup), *setup.assumptions()]))
+    for message in setup.notices:
+        warnings.warn(message, DataWarning, stacklevel=1)
     return setup
+
+
+def _describe(setup: "Setup") -> list[str]:
+    if len(setup.contracts) > NAMED:
+        return [f"{len(setup.contracts):,} contracts, {setup.span.start} to {setup.span.end}."]
+    return [
+        f"{f'{each.name}: ' if each.name else ''}{each.capacity_mw:g} MW of {each.technology}, {each.start} to "
+        f"{each.end}, for the {each.side}{', with the plant' if each.owns_plant else ''}."
+        for each in setup.contracts
+    ]
 
 
 def _document(result: "Price") -> dict[str, object]:
@@ -64,6 +90,9 @@ def price(
     model: options.Model = None,
     kind: options.Kind = None,
     quotes: options.Quotes = None,
+    as_of: AsOf = None,
+    build_out: BuildOut = None,
+    volatility: Volatility = None,
     tech: options.Tech = None,
     start: options.Start = None,
     end: options.End = None,
@@ -75,7 +104,9 @@ def price(
 ) -> None:
     """Print the fair strike and its split, in EUR/MWh. The default technology is wind."""
     configure(data, no_cache)
-    setup = set_up(contract, model, kind, quotes, tech, start, end)
+    setup = set_up(
+        contract, model, kind, quotes, tech, start, end, as_of=as_of, build_out=build_out, volatility=volatility
+    )
     with options.cluster(scheduler) as executor:
         results = [ppalib.price(each) for each in setup.simulate(paths, seed, executor=executor)]
     if as_json:
@@ -103,6 +134,9 @@ def hedge(
     model: options.Model = None,
     kind: options.Kind = None,
     quotes: options.Quotes = None,
+    as_of: AsOf = None,
+    build_out: BuildOut = None,
+    volatility: Volatility = None,
     tech: options.Tech = None,
     start: options.Start = None,
     end: options.End = None,
@@ -118,7 +152,9 @@ def hedge(
     configure(data, no_cache)
     if costs:
         read_costs(costs)  # refuse a bad file before the simulation
-    setup = set_up(contract, model, kind, quotes, tech, start, end)
+    setup = set_up(
+        contract, model, kind, quotes, tech, start, end, as_of=as_of, build_out=build_out, volatility=volatility
+    )
     with options.cluster(scheduler) as executor:
         result = ppalib.hedge(setup.simulate(paths, seed, rebalance, executor), claims)
     frontier = cost_frontier(result, costs) if costs else None

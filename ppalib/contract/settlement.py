@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 import numpy as np
-from numba import njit
 
 from ppalib.contract.schedule import Schedule
 from ppalib.contract.terms import PPA
 from ppalib.support.arrays import Array
+from ppalib.support.jit import njit
 
 HOURLY = "hourly"  # the one entry of `Ledger.totals` that is summed over the paths
 

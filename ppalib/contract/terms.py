@@ -1,16 +1,24 @@
 """The terms of a power purchase agreement (the book's appendix on contract files)."""
 
 import math
-from dataclasses import KW_ONLY, dataclass, fields
-from numbers import Real
+import re
+from dataclasses import KW_ONLY, dataclass, field, fields
+from functools import lru_cache
+from numbers import Integral, Real
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ppalib.errors import InputError
 from ppalib.market.calendar import month_range
+from ppalib.support.arrays import Array
 
 LONGEST_TENOR = 30  # years
+LONGEST_RUN = 24  # hours; a run then reaches back into one day at most
+YIELDS = {"wind": (500, 5500), "solar": (300, 2600)}  # MWh per MW and year, from the poorest site to the best
+_months = lru_cache(maxsize=4096)(month_range)
 _CHOICES = {
     "technology": ("wind", "solar", "hybrid"),
     "side": ("buyer", "seller"),
@@ -51,7 +59,7 @@ class PPA:
     start, end
         The first and the last delivery month, such as ``"2025-01"``.
     discount_rate
-        Continuously compounded. Cash flows are discounted to the start of delivery.
+        Continuously compounded. Cash flows are discounted to the valuation date, or else to the start of delivery.
     side
         Whose value and risk to report. The ``"seller"`` has the opposite of the ``"buyer"``'s cash flows.
     strike
@@ -73,7 +81,18 @@ class PPA:
     solar_share
         The part of a hybrid's capacity that is solar.
     degradation, escalation
-        The yearly loss of output, and the rise of the strike on each anniversary.
+        The yearly loss of output, and the rise of the strike on each anniversary. Both count from `start`.
+    name
+        What results call the contract.
+    yield_mwh_per_mw
+        The plant's expected output in a year, before degradation and clauses. Without it, the yield is that of
+        the national fleet, or of `production`.
+    owns_plant
+        The seller also owns the plant. Value, risk and hedges then cover its output and the contract together.
+    negative_run_hours
+        With ``"unsettled"``, only runs of this many negative hours or more stay unsettled.
+    production_options
+        How to read `production`, such as ``{"timezone": "UTC", "unit": "kW"}``.
     """
 
     technology: str
@@ -97,18 +116,25 @@ class PPA:
     solar_share: float | None = None
     degradation: float = 0.0
     escalation: float = 0.0
+    name: str | None = None
+    yield_mwh_per_mw: float | None = None
+    owns_plant: bool = False
+    negative_run_hours: int | None = None
+    production_options: dict[str, Any] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            name, value = field.name, getattr(self, field.name)
+        for term in fields(self):
+            name, value = term.name, getattr(self, term.name)
             if name in _CHOICES and value not in _CHOICES[name]:
                 raise InputError(f"{name} must be one of {', '.join(_CHOICES[name])}, not {value!r}")
-            if name in _RANGES and (value is not None or field.default is not None):
+            if name in _RANGES and (value is not None or term.default is not None):
                 object.__setattr__(self, name, check_number(name, value, *_RANGES[name]))
-        months = self.months
+        months = month_range(self.start, self.end)
         object.__setattr__(self, "start", str(months[0]))
         object.__setattr__(self, "end", str(months[-1]))
-        hybrid = self.technology == "hybrid"
+        hybrid, run, options = self.technology == "hybrid", self.negative_run_hours, self.production_options
+        whole = isinstance(run, Integral) and not isinstance(run, bool) and 1 <= int(run) <= LONGEST_RUN
+        text = isinstance(self.name, str) and self.name.strip() and not re.search(r"[\x00-\x1f\x7f-\x9f]", self.name)
         conflicts = {
             f"end is more than {LONGEST_TENOR} years after start": len(months) > 12 * LONGEST_TENOR,
             "floor is above cap": self.price_bounds[0] > self.price_bounds[1],
@@ -118,10 +144,21 @@ class PPA:
             "solar_share needs technology = 'hybrid'": not hybrid and self.solar_share is not None,
             "production is for one technology; list a hybrid's parts as two contracts": hybrid and self.production,
             "production must be the name of a file": not isinstance(self.production, str | Path | None),
+            "production_options must be a table": not isinstance(options, dict | None),
+            "production_options needs production": options is not None and not self.production,
+            "name must be one line of text, in quotes": self.name is not None and not text,
+            "owns_plant must be true or false": not isinstance(self.owns_plant, bool | np.bool_),
+            "owns_plant needs side = 'seller'": self.side != "seller" and np.any(self.owns_plant),
+            f"negative_run_hours must be a whole number from 1 to {LONGEST_RUN}": run is not None and not whole,
+            "negative_run_hours needs negative_prices = 'unsettled'": whole and self.negative_prices != "unsettled",
         }
         for message, holds in conflicts.items():
             if holds:
                 raise InputError(message)
+        if self.yield_mwh_per_mw is not None:
+            low, high = (sum(share * YIELDS[name][end] for name, share in self.mix.items()) for end in (0, 1))
+            label = f"yield_mwh_per_mw, what 1 MW of {self.technology} gives in a year,"
+            object.__setattr__(self, "yield_mwh_per_mw", check_number(label, self.yield_mwh_per_mw, low, high))
 
     def __repr__(self) -> str:
         stated = [f for f in fields(self) if not f.kw_only or getattr(self, f.name) != f.default]
@@ -130,7 +167,34 @@ class PPA:
     @property
     def months(self) -> pd.PeriodIndex:
         """The delivery months."""
-        return month_range(self.start, self.end)
+        return _months(self.start, self.end).copy()
+
+    def age(self, months: pd.PeriodIndex) -> Array:
+        """The whole months since the contract began, at the start of each of `months`."""
+        return np.maximum(months.asi8 - _months(self.start, self.end).asi8[0], 0)
+
+    def covers(self, months: pd.PeriodIndex) -> Array:
+        """Whether each of `months` is a delivery month."""
+        own = _months(self.start, self.end).asi8
+        return (own[0] <= months.asi8) & (months.asi8 <= own[-1])
+
+    def escalator(self, months: pd.PeriodIndex) -> Array:
+        """The strike in each of `months` over the first year's."""
+        return (1 + self.escalation) ** (self.age(months) // 12)
+
+    def health(self, months: pd.PeriodIndex) -> Array:
+        """The share of its output that degradation leaves the plant in each of `months`."""
+        return (1 - self.degradation) ** (self.age(months) / 12)
+
+    @property
+    def unsettled_run(self) -> int:
+        """The shortest run of negative hours that stays unsettled, or 0 if every hour is settled."""
+        return int(self.negative_run_hours or 1) if self.negative_prices == "unsettled" else 0
+
+    @property
+    def fees(self) -> float:
+        """What whoever markets the power gains on each MWh beside its price [EUR/MWh]."""
+        return self.guarantee_price - self.balancing_fee
 
     @property
     def mix(self) -> dict[str, float]:

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from ppalib.contract.terms import check_number
 from ppalib.errors import InputError
@@ -18,6 +17,7 @@ from ppalib.hedging.claims import underlyings
 from ppalib.hedging.risk import risk_table
 from ppalib.hedging.strategies import Hedge
 from ppalib.support.arrays import Array
+from ppalib.support.jit import njit
 
 Costs = str | Path | Mapping[str, Mapping[str, float]]
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ppalib.contract.scenarios import Scenarios
-from ppalib.contract.schedule import Schedule
+from ppalib.contract.schedule import Day, Schedule
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
 from ppalib.formats import model as storage
@@ -18,8 +18,14 @@ from ppalib.market.calendar import Zone, month_range
 from ppalib.market.panel import TEMPERATURE, Panel
 from ppalib.model import simulation
 from ppalib.model.parts.plant import Plant
+from ppalib.pricing.forward import quoted_curve
 from ppalib.support.arrays import Array
 from ppalib.support.cache import cached
+
+PAPER_SOLAR = (
+    "the paper's model overprices solar, as it does not know that a growing fleet lowers midday prices; "
+    "for a real contract use the market model (--kind market)"
+)
 
 
 def panel_key(panel: Panel | None) -> list[object]:
@@ -71,6 +77,10 @@ class Model:
         """What the model takes for granted beyond its fit, in sentences."""
         return []
 
+    def caveats(self, contract: PPA) -> list[str]:
+        """Why this model's results for `contract` should not be trusted, if there is a known reason."""
+        return [PAPER_SOLAR] if self.kind == "paper" and "solar" in contract.mix else []
+
     def _engine(self, schedule: Schedule, realised: Panel | None, forward: Array | None) -> simulation.Engine:
         raise NotImplementedError
 
@@ -96,6 +106,10 @@ class Model:
         schedule = self._schedule(start, end)
         return pd.Series(self._engine(schedule, None, None).expected, schedule.hours, name="price_eur_mwh")
 
+    def quoted(self, quotes: pd.DataFrame, start: str, end: str) -> tuple[Self, pd.Series]:
+        """The model to simulate under `quotes`, and the hourly curve that meets them."""
+        return self, quoted_curve(self.expected_price, quotes, start, end, self.zone, False)
+
     def sample(
         self, start: str, end: str, paths: int = 100, seed: int = 1, *, realised: Panel | None = None
     ) -> simulation.Paths:
@@ -120,6 +134,7 @@ class Model:
         forward: pd.Series | None = None,
         realised: Panel | None = None,
         executor: Executor | None = None,
+        as_of: Day | None = None,
     ) -> Scenarios:
         """Simulate the contract's hours and reduce them to settlements and futures marks.
 
@@ -136,10 +151,13 @@ class Model:
             looks ahead.
         executor
             Any ``concurrent.futures`` executor on which to run blocks of paths. By default, all cores.
+        as_of
+            The valuation date, such as ``"2026-12-18"``. Price risk runs from that day, only later hours count,
+            and they are discounted to it.
         """
         if contract.production:
             raise InputError("a contract with a production history needs the data too; use ppalib.simulate")
-        schedule = Schedule.of(contract, self.zone, rebalance)
+        schedule = Schedule.of(contract, self.zone, rebalance, as_of)
         return self.settle(contract, schedule, paths, seed, forward, None, realised, executor)
 
     def settle(
@@ -180,6 +198,7 @@ class Model:
             *hourly,
             schedule.discount,
             schedule.hours[0],
+            schedule.valuation,
             schedule.rebalance,
             paths,
             seed,

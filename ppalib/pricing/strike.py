@@ -120,7 +120,7 @@ def price(scenarios: Scenarios) -> Price:
     sums |= {name: schedule.by_month(values)[None] for name, values in hourly.items()}
     sums = {name: values if live.all() else values[:, live] for name, values in sums.items()}
 
-    monthly = pd.DataFrame(_split(scenarios, sums), index=contract.months)
+    monthly = pd.DataFrame(_split(scenarios, sums), index=schedule.months[live])
     whole = {name: values.sum(axis=1) for name, values in sums.items()}
     total = {name: float(value) for name, value in _split(scenarios, whole).items()}
     adjustments = {name: total.pop(name) for name in ADJUSTMENTS if name in total}

@@ -5,12 +5,17 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ppalib.contract.schedule import parse_day
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
 from ppalib.formats.toml import check_keys, pop_version, read_toml
 
 VERSION = 1
-MARKET_KEYS = ("kind", "quotes", "wind_growth_mw", "solar_growth_mw", "load_growth_mw")
+VIEW_KEYS = (
+    "build_out", "capture_rates", "volatility",
+    "wind_growth_mw", "solar_growth_mw", "storage_growth_mwh", "load_growth_mw",
+)  # fmt: skip
+MARKET_KEYS = ("kind", "quotes", "as_of", *VIEW_KEYS)
 _REQUIRED = ("technology", "capacity_mw", "start", "end")
 
 
@@ -37,6 +42,8 @@ def read_contract(path: str | Path) -> tuple[list[PPA], dict[str, Any]]:
     try:
         pop_version(document, VERSION)
         market = _table(document.pop("market", {}), MARKET_KEYS, "quotes", path.parent)
+        if "as_of" in market:
+            parse_day(market["as_of"])
         if "contract" not in document:
             return [_contract(document, path.parent)], market
         tables, contracts = document.pop("contract"), []

@@ -122,4 +122,4 @@ def test_the_command_prints_the_frontier(cli, tmp_path):
     assert all(trade["size_mw"] in range(-20, 21) for trade in last["trades"])
     assert "Cost (EUR/MWh)" in cli(*SMALL, "--claims", "swaps", "--costs", EXAMPLE).out
     assert "frontier" not in json.loads(cli(*SMALL, "--json").out)
-    assert "cannot read the costs" in cli(*SMALL, "--costs", tmp_path / "none.toml", status=2).err
+    assert "cannot read" in cli(*SMALL, "--costs", tmp_path / "none.toml", status=2).err
