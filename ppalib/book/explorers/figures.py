@@ -46,7 +46,9 @@ def _slider(name: str, label: str, low: float, high: float, step: float, value: 
 
 
 def _html(title: str, controls: str, more: str, data: dict[str, Any]) -> str:
-    style, script = (files("ppalib.book.explorers").joinpath(f"assets/explorer.{x}").read_text("utf-8") for x in ("css", "js"))
+    style, script = (
+        files("ppalib.book.explorers").joinpath(f"assets/explorer.{x}").read_text("utf-8") for x in ("css", "js")
+    )
     choices = "".join(
         f'<label><input type="radio" name="plant" value="{name}"{" checked" * (i == 0)}> {name.capitalize()}</label>'
         for i, name in enumerate(data["plants"])
