@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ppalib.data import load_model as load_model
     from ppalib.data import load_monthly as load_monthly
     from ppalib.data import load_panel as load_panel
+    from ppalib.desk.orders import orders as orders
     from ppalib.errors import DataWarning as DataWarning
     from ppalib.errors import InputError as InputError
     from ppalib.hedging.costs import cost_frontier as cost_frontier
@@ -38,6 +39,7 @@ _HOMES = {
     "load_model": "data",
     "load_monthly": "data",
     "load_panel": "data",
+    "orders": "desk.orders",
     "price": "pricing.strike",
     "read": "sources.reading",
     "simulate": "workflow",
