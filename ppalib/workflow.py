@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from ppalib.contract.portfolio import Portfolio
 from ppalib.contract.scenarios import Scenarios
 from ppalib.contract.schedule import Day, Schedule, has_ended, parse_day
 from ppalib.contract.terms import PPA
@@ -25,6 +26,7 @@ from ppalib.pricing.quotes import current_quotes
 from ppalib.sources.contracts import MARKET_KEYS, read_contract
 from ppalib.sources.quotes import read_quotes
 from ppalib.sources.reading import read_production
+from ppalib.support.memory import require_memory
 
 Contracts = PPA | Sequence[PPA] | str | Path
 PAPERS_LAST_MONTH = "2025-12"
@@ -84,15 +86,22 @@ class Setup:
             model, forward = self.model.quoted(self.quotes, first, span.end)
         return replace(self, span=span, model=model, forward=forward)
 
+    def portfolio(
+        self, paths: int = 10_000, seed: int = 1, rebalance: str = "monthly", executor: Executor | None = None
+    ) -> Portfolio:
+        """All contracts on the same paths, from one simulation."""
+        schedule = self.schedule(rebalance)
+        found = self.model.portfolio(self.contracts, schedule, paths, seed, self.forward, self.plants, None, executor)
+        return replace(found, warnings=tuple(dict.fromkeys(self.warnings + found.warnings)))
+
     def simulate(
         self, paths: int = 10_000, seed: int = 1, rebalance: str = "monthly", executor: Executor | None = None
     ) -> list[Scenarios]:
-        """Each contract's scenarios, on the same paths."""
-        schedule = self.schedule(rebalance)
-        return [
-            self.model.settle(contract, schedule, paths, seed, self.forward, plant, None, executor)
-            for contract, plant in zip(self.contracts, self.plants, strict=True)
-        ]
+        """Each contract's scenarios, written out in full. `portfolio` needs less memory."""
+        portfolio = self.portfolio(paths, seed, rebalance, executor)
+        work = f"the scenarios of {len(portfolio):,} contracts, unlike prepare(...).portfolio(),"
+        require_memory(2 * len(portfolio) * portfolio.base.nbytes, work)
+        return list(portfolio)
 
     def assumptions(self) -> list[str]:
         """What the results rest on, in sentences. The first names the model."""

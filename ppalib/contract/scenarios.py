@@ -1,27 +1,29 @@
 """Scenarios: all that pricing and hedging know of the world, whichever model made them."""
 
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
+from ppalib.contract.amount import Amount
+from ppalib.contract.output import Output, Source
 from ppalib.contract.schedule import Schedule
-from ppalib.contract.settlement import HOURLY, Ledger
+from ppalib.contract.settlement import Ledger, account_name, accounts_of
+from ppalib.contract.statement import Flow as Flow
+from ppalib.contract.statement import Statement
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
 from ppalib.market.calendar import Zone
 from ppalib.support.arrays import Array
 
 
-class Flow(NamedTuple):
-    """Discounted energy [MWh] and its value [EUR], each of shape (paths, months)."""
-
-    volume: Array
-    value: Array
+def wrapped(warnings: Iterable[str]) -> list[str]:
+    """Warnings as a result prints them."""
+    return [textwrap.fill(f"Warning: {text}", 76, subsequent_indent="  ", break_on_hyphens=False) for text in warnings]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +49,10 @@ class Scenarios:
         shape (paths, controls, months). They reduce the strike's Monte Carlo error.
     flows
         What `flow` returns, where it is not just `volume` and `revenue`.
+    model, warnings
+        The kind of model that made the paths, and what a reader of any result should know.
+    build_outs
+        The build-outs that the paths take in turn, if there are several.
     """
 
     contract: PPA
@@ -62,7 +68,10 @@ class Scenarios:
     state: Array | None = None
     expected_price: Array | None = None
     controls: Array | None = None
-    flows: dict[str, Flow] = field(default_factory=dict)
+    flows: Mapping[str, Flow] = field(default_factory=dict)
+    model: str | None = None
+    build_outs: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"Scenarios: {self.paths:,} paths of {self.contract}"
@@ -75,10 +84,18 @@ class Scenarios:
     @property
     def escalator(self) -> Array:
         """Each month's strike over the first year's."""
-        return (1 + self.contract.escalation) ** (_age(self.contract, self.schedule) // 12)
+        return self.contract.escalator(self.schedule.months)
 
     def payoff(self, strike: float) -> Array:
-        """The discounted cash flow to the contract's side at `strike` [EUR], shape (paths, months)."""
+        """The discounted cash flow to the contract's side at `strike` [EUR], shape (paths, months).
+
+        If that side owns the plant, it includes all the plant's output at the spot price, with the fees.
+        """
+        payoff = self.contract_payoff(strike)
+        return payoff + self.statement().plant.full() if self.contract.owns_plant else payoff
+
+    def contract_payoff(self, strike: float) -> Array:
+        """`payoff` without the plant."""
         return self.contract.sign * (self.revenue - strike * self.escalator * self.volume)
 
     def flow(self, name: str) -> Flow:
@@ -90,46 +107,26 @@ class Scenarios:
         """
         return self.flows.get(name) or Flow(self.volume, self.revenue)
 
+    def statement(self) -> Statement:
+        """These arrays in the form that pricing reads."""
+        volume, revenue = Amount.of(self.volume), Amount.of(self.revenue)
+        flows = dict.fromkeys(("output", "delivered", "settled"), (volume, revenue))
+        if isinstance(self.flows, Statement):
+            flows = self.flows.flows
+        elif self.flows:
+            flows = {name: (Amount.of(self.flow(name).volume), Amount.of(self.flow(name).value)) for name in flows}
+        flows = flows | {"settled": (volume, flows["settled"][1])}
+        return Statement(self.contract, self.schedule, revenue, flows, self.mean_volume, self.mean_revenue)
+
     @classmethod
-    def from_sums(cls, contract: PPA, schedule: Schedule, sums: Mapping[str, Array]) -> "Scenarios":
-        """Scale the totals of ledgers, which are for 1 MW, to the contract. Other entries pass through."""
-        market, age = sums["market"], _age(contract, schedule)
-        hours, lengths = schedule.by_month(1.0), np.diff(schedule.edges)
-        mean_price, factor, value = sums[HOURLY] / len(market)
-        live = schedule.months.isin(contract.months)  # a portfolio's schedule may be longer
-        size = plant = contract.capacity_mw * live * (1 - contract.degradation) ** (age / 12)
-
-        def scaled(name: str, megawatts: Array | float) -> Flow:
-            part = sums.get(name, sums["output"])
-            return Flow(part[:, 0] * megawatts, part[:, 1] * megawatts)
-
-        flows = {name: scaled(name, contract.capacity_mw) for name in contract.mix}
-        flows["output"] = flows["delivered"] = scaled("output", plant)
-        if contract.shape != "pay_as_produced":
-            periods = schedule.months.year if contract.shape == "annual_baseload" else schedule.months
-            monthly = pd.DataFrame(
-                {"energy": plant * np.add.reduceat(factor, schedule.edges[:-1]), "hours": lengths * live}
-            )
-            totals = monthly.groupby(periods).transform("sum")
-            size = live * (contract.baseload_mw or (totals["energy"] / totals["hours"].clip(lower=1)).to_numpy())
-            flows["delivered"] = Flow(np.broadcast_to(size * hours, market[:, 0].shape), size * market[:, 0])
-            factor, value = np.ones_like(factor), mean_price
-        volume, revenue = flows["settled"] = scaled("settled", size) if "settled" in sums else flows["output"]
-        if contract.floats:
-            revenue = revenue - scaled("floating", size).value
-        if fees := contract.guarantee_price - contract.balancing_fee:
-            revenue = revenue + fees * volume
-        if (
-            revenue is flows["output"].value
-            and (plant == contract.capacity_mw).all()
-            and not set(contract.mix) & set(sums)
-        ):
-            flows = {}  # they are all the same
-        hourly = np.repeat(size, lengths)
-        rest: dict[str, Any] = {name: sums.get(name) for name in _FROM_MODEL}
-        base, peak = np.ascontiguousarray(market.transpose(1, 0, 2))
-        means = mean_price, hourly * factor, hourly * value
-        return cls(contract, schedule, base, peak, volume, revenue, *means, **rest, flows=flows)
+    def of(cls, statement: Statement, sums: Mapping[str, Array], **labels: Any) -> "Scenarios":
+        """Write out a contract's `statement`, beside what the ledger's `sums` and the model say of the market."""
+        mean_price = sums[account_name(Source(next(iter(statement.contract.mix))))][0] / len(sums["base"])
+        settled = statement.volume.full(), statement.revenue.full()
+        means = mean_price, statement.mean_volume, statement.mean_revenue
+        rest = labels | {name: sums.get(name) for name in ("marks", "state", "expected_price", "controls")}
+        rest["flows"] = {} if statement.is_plain else statement
+        return cls(statement.contract, statement.schedule, sums["base"], sums["peak"], *settled, *means, **rest)
 
     @classmethod
     def from_arrays(
@@ -145,6 +142,8 @@ class Scenarios:
         zone
             The local clock; Germany's by default.
         """
+        if contract.yield_mwh_per_mw:
+            raise InputError("from_arrays takes capacity_factor as it is; scale that, and leave out yield_mwh_per_mw")
         schedule = Schedule.of(contract, zone or Zone())
         prices, factors = (np.atleast_2d(np.asarray(part, float)) for part in (price, capacity_factor))
         paths, hours = max(len(prices), len(factors)), len(schedule.hours)
@@ -155,16 +154,10 @@ class Scenarios:
                 raise InputError(f"{name} has missing or infinite values")
         if factors.min() < 0 or factors.max() > 1:
             raise InputError("capacity_factor must lie between 0 and 1")
-        ledger = Ledger(contract, schedule, paths)
+        output = Output.plain(contract)
+        ledger = Ledger(accounts_of([(contract, output)], schedule), schedule, paths)
         for begin, end in pairwise(schedule.edges):
             spot, factor = (np.broadcast_to(x, (paths, hours))[:, begin:end].T.copy() for x in (prices, factors))
-            ledger.add(begin, spot, dict.fromkeys(contract.mix, factor))
-        return cls.from_sums(contract, schedule, ledger.totals())
-
-
-_FROM_MODEL = ("marks", "state", "expected_price", "controls")
-
-
-def _age(contract: PPA, schedule: Schedule) -> Array:
-    """The months since the contract began, for each month of the schedule."""
-    return np.maximum(schedule.months.asi8 - contract.months[0].ordinal, 0)
+            ledger.add(begin, spot, dict.fromkeys(output.parts, factor))
+        sums = {name: np.ascontiguousarray(values) for name, values in ledger.totals().items()}
+        return cls.of(Statement.of(contract, output, schedule, sums), sums)

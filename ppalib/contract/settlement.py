@@ -1,15 +1,64 @@
 """Reduce hourly paths to monthly sums as they arrive. All sums are discounted and for 1 MW."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from ppalib.contract.output import FLAT, Output, Source
+from ppalib.contract.runs import in_runs
 from ppalib.contract.schedule import Schedule
-from ppalib.contract.terms import PPA
+from ppalib.contract.terms import LONGEST_RUN, PPA
 from ppalib.support.arrays import Array
 from ppalib.support.jit import njit
 
-HOURLY = "hourly"  # the one entry of `Ledger.totals` that is summed over the paths
+HOURLY = "hourly"  # starts the names of the entries of `Ledger.totals` that are summed over the paths
+
+
+class Rule(NamedTuple):
+    """What a MWh counts for: the price kept from `low` to `high`, or nothing in a `run` of negative hours."""
+
+    run: int = 0
+    low: float = -math.inf
+    high: float = math.inf
+
+
+SPOT, VOLUME = Rule(), Rule(0, 1.0, 1.0)  # a price kept at 1 counts the volume itself
+Accounts = dict[tuple[Source, Rule], Array]
+"""The sums to keep, each with whether it is needed in each month."""
+
+
+def rules(contract: PPA) -> dict[str, Rule]:
+    """The rules for the settled ``volume``, its ``value`` at the index, and any ``floating`` price paid."""
+    run, index = contract.unsettled_run, contract.index_bounds
+    found = {"volume": VOLUME._replace(run=run), "value": Rule(run, *index)}
+    if contract.floats:
+        found["floating"] = Rule(run, *np.clip(index, *contract.price_bounds).tolist())
+    return found
+
+
+def delivered(contract: PPA, output: Output) -> dict[Source, float]:
+    """The blend of sources that the contract's volume follows."""
+    return output.parts if contract.shape == "pay_as_produced" else {FLAT: 1.0}
+
+
+def accounts_of(members: Iterable[tuple[PPA, Output]], schedule: Schedule) -> Accounts:
+    """The accounts that settle all `members`. Size, strike and fees come later, so many contracts share one."""
+    accounts: Accounts = {}
+    always = np.ones(len(schedule.months), bool)
+    for contract, output in members:
+        live, sources = contract.covers(schedule.months), delivered(contract, output)
+        for key in ((source, rule) for source in sources for rule in rules(contract).values()):
+            accounts[key] = accounts.get(key, live) | live
+        for source in (*map(Source, contract.mix), *output.parts, *sources):
+            accounts[source, VOLUME] = accounts[source, SPOT] = always
+    return dict(sorted(accounts.items(), key=lambda item: item[0]))
+
+
+def account_name(source: Source, rule: Rule | None = None) -> str:
+    """The entry of `Ledger.totals` for an account or, without a rule, for the source's hourly sums."""
+    return " ".join(map(str, (HOURLY, *source) if rule is None else (*source, *rule)))
 
 
 @njit(cache=True, nogil=True)
@@ -45,62 +94,98 @@ def _across_paths(price: Array, volume: Array, out: Array) -> None:
         out[0, t], out[1, t], out[2, t] = a, b, c
 
 
+@njit(cache=True, nogil=True)
+def _add_bounded(price: Array, volume: Array, discount: Array, rows: Array, bounds: Array, sums: Array) -> None:
+    """Add to each of the `rows` of `sums` the discounted volume times the price, kept within that row's bounds."""
+    for first in range(0, len(price), 8):  # so few hours stay in the processor's nearest cache
+        for row in rows:
+            low, high, out = bounds[row, 0], bounds[row, 1], sums[row]
+            for t in range(first, min(first + 8, len(price))):
+                prices, volumes, weight = price[t], volume[t], discount[t]
+                for p in range(len(prices)):
+                    out[p] += weight * (volumes[p] * min(max(prices[p], low), high))
+
+
+class _Clauses:
+    """The accounts with clauses on one source and one length of run."""
+
+    def __init__(self, source: Source, needed: Mapping[Rule, Array], paths: int) -> None:
+        self.source, self.rules, self.needed = source, list(needed), np.array(list(needed.values())).T
+        self.bounds = np.array([rule[1:] for rule in needed])
+        self.sums = np.zeros((*self.needed.shape, paths))
+
+    def add(self, month: int, price: Array, volume: Array, discount: Array) -> None:
+        rows = np.flatnonzero(self.needed[month])
+        _add_bounded(price, volume, discount, rows, self.bounds.astype(price.dtype), self.sums[month])
+
+
 class Ledger:
-    """Running monthly sums for each path of a block.
+    """Running monthly sums for each path of a block: the value of baseload and peakload, and the `accounts`."""
 
-    Each account has two rows. ``market`` holds the value of baseload and of peakload. The others hold a volume
-    and its value: ``output`` is the plant's at the spot price; ``wind`` and ``solar`` are the national indices',
-    where they differ from it; ``settled`` is the contract's at its index, where clauses or a baseload shape make
-    it differ; and ``floating`` is the contract's at the floating price paid.
-    """
-
-    def __init__(self, contract: PPA, schedule: Schedule, paths: int) -> None:
-        self.contract, self.schedule, self.paths = contract, schedule, paths
+    def __init__(self, accounts: Accounts, schedule: Schedule, paths: int) -> None:
+        self.schedule, self.paths = schedule, paths
         self.weights = schedule.discount, schedule.discount * schedule.peak
-        self.accounts: dict[str, Array] = {}
-        self.hourly = np.zeros((3, len(schedule.hours)))
+        self.market = np.zeros((len(schedule.months), 2, paths))
+        self.flows = {source: np.zeros_like(self.market) for source, _ in accounts}
+        self.hourly = {source: np.zeros((3, len(schedule.hours))) for source in self.flows}
+        grouped: dict[tuple[int, Source], dict[Rule, Array]] = {}
+        for (source, rule), months in accounts.items():
+            if rule not in (SPOT, VOLUME):
+                grouped.setdefault((rule.run, source), {})[rule] = months
+        self.clauses: dict[int, list[_Clauses]] = {}
+        for (run, source), needed in grouped.items():
+            self.clauses.setdefault(run, []).append(_Clauses(source, needed, paths))
+        self.last: tuple[Array, dict[Source, Array], dict[int, Array]] | None = None
 
-    def _account(self, name: str) -> Array:
-        if name not in self.accounts:
-            self.accounts[name] = np.zeros((len(self.schedule.months), 2, self.paths))
-        return self.accounts[name]
+    def add(self, begin: int, price: Array, factors: Mapping[Source, Array]) -> None:
+        """Book the next hours, from time `begin` on: a day or more, of one month. Arrays are (hours, paths).
 
-    def add(self, begin: int, price: Array, indices: Mapping[str, Array], plant: Array | None = None) -> None:
-        """Book hours of one month from time `begin` on. All arrays have shape (hours, paths).
-
-        `indices` are the national capacity factors, and `plant` the plant's own if it has a history.
+        `factors` holds each source's capacity factor before any ceiling.
         """
-        contract, span = self.contract, slice(begin, begin + len(price))
-        month, price = self.schedule.month_at(begin), np.ascontiguousarray(price[:, : self.paths])
-        indices = {name: np.ascontiguousarray(indices[name][:, : self.paths]) for name in contract.mix}
+        span, month = slice(begin, begin + len(price)), self.schedule.month_at(begin)
+        price, discount, volumes = np.ascontiguousarray(price[:, : self.paths]), self.weights[0][span], {}
+        _add_weighted(price, discount, self.weights[1][span], self.market[month])
+        for source, sums in self.flows.items():
+            factor = np.ones_like(price) if source == FLAT else factors[source._replace(ceiling=1.0)][:, : self.paths]
+            factor = np.minimum(factor, source.ceiling) if source.ceiling < 1 else factor
+            volumes[source] = np.ascontiguousarray(factor)
+            _add_flow(price, volumes[source], discount, sums[month])
+            _across_paths(price, volumes[source], self.hourly[source][:, span])
+        unsettled = {run: self._unsettled(run, begin, price) for run in self.clauses if run}
+        for run, groups in self.clauses.items():
+            kept = (~unsettled[run]).astype(price.dtype) if run else None
+            for group in (group for group in groups if group.needed[month].any()):
+                group.add(month, price, volumes[group.source] * kept if run else volumes[group.source], discount)
+        if max(self.clauses, default=0) > 1:  # copies, as a model may write its next hours into the same arrays
+            tail = slice(1 - LONGEST_RUN, None)
+            self.last = price[tail].copy(), {source: part[tail].copy() for source, part in volumes.items()}, unsettled
 
-        def book(name: str, value: Array, volume: Array) -> None:
-            _add_flow(value, volume, self.weights[0][span], self._account(name)[month])
-
-        if plant is None and len(indices) == 1:
-            (output,) = indices.values()
-        else:
-            for name, factor in indices.items():
-                book(name, price, factor)
-            blend = (share * indices[name] for name, share in contract.mix.items())
-            output = np.asarray(sum(blend)) if plant is None else np.ascontiguousarray(plant[:, : self.paths])
-        _add_weighted(price, self.weights[0][span], self.weights[1][span], self._account("market")[month])
-        book("output", price, output)
-        _across_paths(price, output, self.hourly[:, span])
-
-        volume = output if contract.shape == "pay_as_produced" else np.ones_like(output)
-        if contract.negative_prices == "unsettled":
-            volume = volume * (price >= 0)
-        index = price.clip(*contract.index_bounds) if np.isfinite(contract.index_bounds).any() else price
-        if volume is not output or index is not price:
-            book("settled", index, volume)
-        if contract.floats:
-            book("floating", index.clip(*contract.price_bounds), volume)
+    def _unsettled(self, run: int, begin: int, price: Array) -> Array:
+        """Which new hours lie in a long enough run. Takes back the earlier hours of a run that they complete."""
+        if self.last is None or run == 1:
+            return in_runs(price < 0, run)
+        (prices, volumes, known), tail = self.last, slice(1 - run, None)
+        earlier, found = np.split(in_runs(np.vstack([prices[tail] < 0, price < 0]), run), [run - 1])
+        if (late := earlier & ~known[run][tail]).any():
+            month, discount = self.schedule.month_at(begin - 1), self.weights[0][begin - len(late) : begin]
+            for group in self.clauses[run]:
+                group.add(month, prices[tail], -volumes[group.source][tail] * late, discount)
+        return found
 
     def settled_base(self, months: Array) -> Array:
         """What 1 MW of baseload has earned so far in each of `months` [EUR], shape (months, paths)."""
-        return self._account("market")[months, 0]
+        return self.market[months, 0]
 
-    def totals(self) -> dict[str, Array]:
-        """Each account (paths, 2, months), and price, output and their product in each hour over all paths."""
-        return {name: sums.transpose(2, 1, 0) for name, sums in self.accounts.items()} | {HOURLY: self.hourly}
+    def totals(self, precision: type = float) -> dict[str, Array]:
+        """``base``, ``peak`` and each account (paths, months), those with clauses in the given `precision`.
+
+        For each source there are also price, output and their product in each hour, summed over the paths.
+        """
+        out = {"base": self.market[:, 0].T, "peak": self.market[:, 1].T}
+        for source, sums in self.flows.items():
+            out |= {account_name(source, rule): sums[:, row].T for row, rule in enumerate((VOLUME, SPOT))}
+            out[account_name(source)] = self.hourly[source]
+        for group in (group for groups in self.clauses.values() for group in groups):
+            kept: Array = group.sums.astype(precision, copy=False)
+            out |= {account_name(group.source, rule): kept[:, row].T for row, rule in enumerate(group.rules)}
+        return out

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ppalib.contract.portfolio import contracts_of
 from ppalib.contract.scenarios import Scenarios
 from ppalib.errors import InputError
 from ppalib.hedging.risk import Split
@@ -113,7 +114,8 @@ def underlyings(scenarios: Scenarios, technology: str | None = None) -> Underlyi
 
 
 def _indices(members: Sequence[Scenarios]) -> dict[str, Underlyings]:
-    return {name: underlyings(member, name) for member in members for name in member.contract.mix}
+    numbers = {name: number for number, contract in enumerate(contracts_of(members)) for name in contract.mix}
+    return {name: underlyings(members[number], name) for name, number in numbers.items()}
 
 
 def catalogue_payoffs(catalogue: pd.DataFrame, members: Sequence[Scenarios]) -> Array:
@@ -146,8 +148,8 @@ def build_catalogue(scenarios: Scenarios | Sequence[Scenarios], split: Split, ki
     for technology, values in _indices(members).items():
         train = {name: part[split.train, :HORIZON] for name, part in values.items()}
         size = sum(
-            each.capacity_mw * each.mix.get(technology, 0) * schedule.months.isin(each.months)
-            for each in (member.contract for member in members)
+            each.capacity_mw * each.mix.get(technology, 0) * each.covers(schedule.months)
+            for each in contracts_of(members)
         )
         rows = [
             (month, *claim)

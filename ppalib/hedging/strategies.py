@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ppalib.contract.scenarios import Scenarios
+from ppalib.contract.portfolio import Portfolio, contracts_of
+from ppalib.contract.scenarios import Scenarios, wrapped
+from ppalib.contract.statement import Statement
 from ppalib.errors import InputError
 from ppalib.hedging.claims import HORIZON, build_catalogue, catalogue_payoffs
 from ppalib.hedging.futures import futures_stack
@@ -40,7 +42,7 @@ class Hedge:
         On all paths, less their prices: the contract, and what the stack leaves of it and of each claim.
     """
 
-    members: list[Scenarios]
+    members: Sequence[Scenarios]
     split: Split
     strikes: list[float]
     pnl: pd.DataFrame
@@ -61,6 +63,16 @@ class Hedge:
         """The strike of the first, or only, contract [EUR/MWh]."""
         return self.strikes[0]
 
+    @property
+    def model(self) -> str | None:
+        """The kind of model that made the paths."""
+        return self.scenarios.model
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What a reader should know."""
+        return self.scenarios.warnings
+
     def to_frame(self) -> pd.DataFrame:
         """Each strategy's test-set ``std``, ``var95`` and ``cvar95``, and the shares of risk removed."""
         return risk_table(self.pnl).rename_axis("strategy")
@@ -78,16 +90,28 @@ class Hedge:
         return residual_distributions({self.scenarios.contract.technology: self.pnl})
 
     def __repr__(self) -> str:
-        return self.summary().rename_axis(None).to_string(float_format="{:,.1f}".format)
+        table = self.summary().rename_axis(None).to_string(float_format="{:,.1f}".format)
+        return "\n".join([table, *[f"Model: {self.model}"] * bool(self.model), *wrapped(self.warnings)])
 
 
-def _strike(scenarios: Scenarios, split: Split) -> float:
-    if scenarios.contract.strike is not None:
-        return scenarios.contract.strike
-    volume = (scenarios.escalator * scenarios.volume[split.train]).sum()
+def _strike(statement: Statement, split: Split) -> float:
+    if statement.contract.strike is not None:
+        return statement.contract.strike
+    volume = statement.struck.total()[split.train].sum()
     if volume <= 0:
         raise InputError("no training path produces anything, so there is nothing to hedge")
-    return float(scenarios.revenue[split.train].sum() / volume)
+    return float(statement.revenue.total()[split.train].sum() / volume)
+
+
+def _position(members: Sequence[Scenarios], split: Split) -> tuple[list[float], Array]:
+    """Each contract's strike, and what they all pay on each path."""
+    if isinstance(members, Portfolio):
+        strikes = [_strike(statement, split) for statement in members.statements()]
+        return strikes, members.cash_flows(strikes).sum(axis=1)
+    if not all(np.array_equal(member.base, members[0].base) for member in members):
+        raise InputError("a portfolio's contracts must be simulated together, by ppalib.simulate")
+    strikes = [_strike(member.statement(), split) for member in members]
+    return strikes, np.sum([m.payoff(k).sum(axis=1) for m, k in zip(members, strikes, strict=True)], axis=0)
 
 
 def hedge(scenarios: Scenarios | Sequence[Scenarios], claims: str = "options") -> Hedge:
@@ -102,15 +126,17 @@ def hedge(scenarios: Scenarios | Sequence[Scenarios], claims: str = "options") -
         The static catalogue: ``"options"`` is the paper's 30 options a month, and ``"swaps"`` is
         three swaps a month.
     """
-    members = [scenarios] if isinstance(scenarios, Scenarios) else list(scenarios)
-    if not members or not all(np.array_equal(member.base, members[0].base) for member in members):
-        raise InputError("a portfolio's contracts must be simulated together, by ppalib.simulate")
-    scenarios, schedule = members[0], members[0].schedule
-    split, indices = Split.of(scenarios.paths), {name for member in members for name in member.contract.mix}
+    members: Sequence[Scenarios] = [scenarios] if isinstance(scenarios, Scenarios) else scenarios
+    members = members if isinstance(members, Portfolio) and len(members) > 1 else list(members)
+    if not members:
+        raise InputError("a portfolio needs at least one contract")
+    scenarios = members[0]
+    schedule, split = scenarios.schedule, Split.of(scenarios.paths)
+    indices = {name for contract in contracts_of(members) for name in contract.mix}
     columns = 30 * len(indices) * min(len(schedule.months), HORIZON) + len(schedule.leg_time) + 8 * len(schedule.months)
     require_memory(24 * scenarios.paths * columns, f"hedging on {scenarios.paths:,} paths")
-    strikes = [_strike(member, split) for member in members]
-    payoff = split.centre(np.sum([m.payoff(k).sum(axis=1) for m, k in zip(members, strikes, strict=True)], axis=0))
+    strikes, payoff = _position(members, split)
+    payoff = split.centre(payoff)
     pnl, forwards = {"unhedged": payoff}, pd.DataFrame(0.0, ["baseload", "baseload_peak"], ["base", "peak"])
 
     blocks = split.centre(np.column_stack([scenarios.base.sum(axis=1), scenarios.peak.sum(axis=1)]))

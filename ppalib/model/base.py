@@ -1,16 +1,22 @@
 """What every model can do once it can lay itself out on a schedule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
+from ppalib.contract.amount import Amount
+from ppalib.contract.output import CEILINGS, Output, Source
+from ppalib.contract.portfolio import Portfolio
 from ppalib.contract.scenarios import Scenarios
 from ppalib.contract.schedule import Day, Schedule
+from ppalib.contract.settlement import VOLUME, Accounts, account_name, accounts_of
+from ppalib.contract.statement import period_under_way
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
 from ppalib.formats import model as storage
@@ -18,10 +24,12 @@ from ppalib.market.calendar import Zone, month_range
 from ppalib.market.panel import TEMPERATURE, Panel
 from ppalib.model import simulation
 from ppalib.model.parts.plant import Plant
+from ppalib.pricing.estimator import Estimator
 from ppalib.pricing.forward import quoted_curve
 from ppalib.support.arrays import Array
 from ppalib.support.cache import cached
 
+CLIMATE_PATHS = 2048
 PAPER_SOLAR = (
     "the paper's model overprices solar, as it does not know that a growing fleet lowers midday prices; "
     "for a real contract use the market model (--kind market)"
@@ -158,53 +166,82 @@ class Model:
         if contract.production:
             raise InputError("a contract with a production history needs the data too; use ppalib.simulate")
         schedule = Schedule.of(contract, self.zone, rebalance, as_of)
-        return self.settle(contract, schedule, paths, seed, forward, None, realised, executor)
+        return self.portfolio([contract], schedule, paths, seed, forward, [None], realised, executor)[0]
 
-    def settle(
+    def portfolio(
         self,
-        contract: PPA,
+        contracts: Sequence[PPA],
         schedule: Schedule,
         paths: int,
         seed: int,
         forward: pd.Series | None,
-        plant: Plant | None,
-        realised: Panel | None,
-        executor: Executor | None,
-    ) -> Scenarios:
-        """`simulate` on a `schedule` that may be longer than the contract, with the `plant`'s own output."""
-        if not set(contract.mix) <= set(self.technologies):
-            needed = "; a hybrid needs the market model" if len(contract.mix) > 1 else ""
-            raise InputError(
-                f"the model is for {self.technologies[0]} but the contract is for {contract.technology}{needed}"
-            )
+        plants: Sequence[Plant | None],
+        realised: Panel | None = None,
+        executor: Executor | None = None,
+    ) -> Portfolio:
+        """Simulate `schedule` once, and settle each of `contracts` on it, with its plant's own output if any."""
+        for contract in contracts:
+            if not set(contract.mix) <= set(self.technologies):
+                needed = "; a hybrid needs the market model" if len(contract.mix) > 1 else ""
+                raise InputError(
+                    f"the model is for {self.technologies[0]} but the contract is for {contract.technology}{needed}"
+                )
+        simulation.check_request(paths, seed, 0)
+        distinct, climate, outputs = list(dict.fromkeys(filter(None, plants))), cache(self._climate), []
+        for contract, plant in zip(contracts, plants, strict=True):
+            number = distinct.index(plant) + 1 if plant else 0
+            if contract.yield_mwh_per_mw or period_under_way(contract, schedule) is not None:
+                outputs.append(Output.expecting(contract, number, {n: climate(n, plant) for n in contract.mix}))
+            else:
+                outputs.append(Output.plain(contract, number))
+        accounts = accounts_of(zip(contracts, outputs, strict=True), schedule)
         curve = None if forward is None else _on_hours(forward, schedule.hours)
-        size = 200 * len(schedule.months) + 4 * len(schedule.leg_time) + 24 * len(schedule.times)
-        simulation.check_request(paths, seed, size)
+        sums = self._sums(accounts, schedule, distinct, paths, seed, curve, realised, executor)
+        caveats = tuple(dict.fromkeys(text for contract in contracts for text in self.caveats(contract)))
+        return Portfolio(list(contracts), outputs, schedule, sums, self.kind, self.build_outs, caveats)
+
+    def output(self, contract: PPA, plant: Plant | None = None, climate: bool = False) -> Output:
+        """The plant's output at the contract's yield. With `climate`, it also has each month's expectation."""
+        if not climate and not contract.yield_mwh_per_mw:
+            return Output.plain(contract, int(bool(plant)))
+        return Output.expecting(contract, int(bool(plant)), {name: self._climate(name, plant) for name in contract.mix})
+
+    def _climate(self, technology: str, plant: Plant | None) -> Array:
+        """The expected capacity factor under each ceiling in January to December, from a year of paths."""
+        first = pd.Period(self.end) + 1
+        schedule = self._schedule(str(first), str(first + 11))
+        names = [technology] if plant else self.technologies  # one run serves both indices
+        sources = [Source(name, int(bool(plant)), float(ceiling)) for name in names for ceiling in CEILINGS]
+        accounts = {(source, VOLUME): np.ones(12, bool) for source in sources}
+        sums = self._sums(accounts, schedule, [plant] if plant else [], CLIMATE_PATHS, 0)
+        estimator, own = Estimator(CLIMATE_PATHS, sums["controls"]), [s for s in sources if s.technology == technology]
+        means = np.array([estimator.mean(Amount.of(sums[account_name(source, VOLUME)])) for source in own])
+        return (means / schedule.by_month(1.0))[:, np.argsort(schedule.months.month)]
+
+    def _sums(
+        self,
+        accounts: Accounts,
+        schedule: Schedule,
+        plants: list[Plant],
+        paths: int,
+        seed: int,
+        curve: Array | None = None,
+        realised: Panel | None = None,
+        executor: Executor | None = None,
+    ) -> dict[str, Array]:
+        width = 4 if len(accounts) > simulation.MANY_ACCOUNTS else 8
+        size = (200 + width * len(accounts)) * len(schedule.months) + 4 * len(schedule.leg_time)
+        simulation.check_request(paths, seed, size + 24 * len(schedule.times))
 
         def compute() -> dict[str, Array]:
             engine = self._engine(schedule, realised, curve)
-            return simulation.Job(engine, contract, schedule, plant, paths, seed).run(executor)
+            return simulation.Job(engine, accounts, schedule, plants, paths, seed).run(executor)
 
         # The sums are for 1 MW and before the strike and fees, so a change to those needs no new paths.
-        hourly = [
-            contract.mix,
-            contract.shape,
-            contract.negative_prices,
-            contract.index_bounds,
-            contract.price_bounds,
-        ]
-        key = [
-            storage.to_json(self),
-            *hourly,
-            schedule.discount,
-            schedule.hours[0],
-            schedule.valuation,
-            schedule.rebalance,
-            paths,
-            seed,
-        ]
-        key += [curve, *(vars(plant).values() if plant else ()), *panel_key(realised)]
-        return Scenarios.from_sums(contract, schedule, cached(key, compute))
+        key = [storage.to_json(self), list(accounts), np.array(list(accounts.values())), paths, seed, curve]
+        key += [schedule.discount, schedule.hours[0], schedule.valuation, schedule.rebalance]
+        key += [*(part for plant in plants for part in vars(plant).values()), *panel_key(realised)]
+        return cached(key, compute)
 
 
 def _on_hours(forward: pd.Series, hours: pd.DatetimeIndex) -> Array:

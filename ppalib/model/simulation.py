@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from ppalib.contract.output import FLAT, Source
 from ppalib.contract.schedule import Schedule
-from ppalib.contract.settlement import HOURLY, Ledger
-from ppalib.contract.terms import PPA
+from ppalib.contract.settlement import HOURLY, Accounts, Ledger
 from ppalib.errors import InputError
 from ppalib.model.kernels import LANES, f32, fill_normal, seed_block
 from ppalib.model.parts.plant import Plant
@@ -26,6 +26,7 @@ from ppalib.support.memory import require_memory
 from ppalib.support.progress import progress
 
 IN_FLIGHT = 64  # blocks handed to another executor ahead of the one awaited
+MANY_ACCOUNTS = 40  # beyond this, sums with clauses are kept in single precision
 
 
 class Engine(Protocol):
@@ -63,7 +64,7 @@ def _gather(work: Callable[[int], dict[str, Array]], paths: int, executor: Execu
     out: dict[str, Array] = {}
     for rows, block in _in_order(work, paths, executor):
         for name, values in block.items():
-            if name == HOURLY:
+            if name.startswith(HOURLY):
                 out[name] = out.get(name, 0) + values
                 continue
             if name not in out:
@@ -89,26 +90,30 @@ def _in_order(
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """All that a worker needs to settle any block of paths."""
+    """All that a worker needs to settle any block of paths. Sources number the `plants` from 1."""
 
     engine: Engine
-    contract: PPA
+    accounts: Accounts
     schedule: Schedule
-    plant: Plant | None
+    plants: list[Plant]
     paths: int
     seed: int
 
     def run(self, executor: Executor | None = None) -> dict[str, Array]:
-        """The sums that `Scenarios.from_sums` takes."""
-        ratios = self.plant.ratios(self.schedule.hours) if self.plant else np.empty(0)
+        """The sums that a `Portfolio` holds."""
+        ratios = [plant.ratios(self.schedule.hours) for plant in self.plants]
         sums = _gather(partial(self._block, ratios), self.paths, executor)
         return sums | {"expected_price": self.engine.expected}
 
-    def _block(self, ratios: Array, block: int) -> dict[str, Array]:
+    def _block(self, ratios: list[Array], block: int) -> dict[str, Array]:
         engine, schedule, count = self.engine, self.schedule, min(LANES, self.paths - block * LANES)
-        random, shock = seed_block(self.seed, block), np.empty(LANES, f32)
-        fill_normal(random[-1], shock)
-        state, ledger = engine.start(random), Ledger(self.contract, schedule, count)
+        # Each plant's local weather is its own. It draws on the last stream, which the engine leaves alone.
+        local = [seed_block(int(self.seed) + (number << 64), block)[-1] for number in range(len(self.plants))]
+        shocks = np.empty((len(local), LANES), f32)
+        for stream, shock in zip(local, shocks, strict=True):
+            fill_normal(stream, shock)
+        sources = {source._replace(ceiling=1.0) for source, _ in self.accounts} - {FLAT}
+        state, ledger = engine.start(seed_block(self.seed, block)), Ledger(self.accounts, schedule, count)
         marks, known = np.empty((len(schedule.leg_time), count), f32), list[Array]()
         controls: dict[int, Array] = {}
         for begin, end in pairwise(np.union1d(schedule.times, schedule.edges).tolist()):
@@ -120,13 +125,18 @@ class Job:
             series = engine.advance(state, begin, end)
             if begin < 0:
                 continue
-            indices = {name: series[name if name in series else "capacity_factor"] for name in self.contract.mix}
-            own = self.plant.follow(random[-1], shock, ratios[begin:end], *indices.values()) if self.plant else None
-            ledger.add(begin, series["price"], indices, own)
+            factors: dict[Source, Array] = {}
+            for source in sources:
+                factor = series[source.technology if source.technology in series else "capacity_factor"]
+                if (k := source.plant - 1) >= 0:
+                    factor = self.plants[k].follow(local[k], shocks[k], ratios[k][begin:end], factor)
+                factors[source] = factor
+            ledger.add(begin, series["price"], factors)
             month = schedule.month_at(begin)
             controls[month] = controls.get(month, 0) + engine.surprises(series, begin, end)[:, :count]
         more = {"marks": marks.T, "state": np.array(known).transpose(2, 0, 1)}
-        return ledger.totals() | more | {"controls": np.array(list(controls.values()), f32).T}
+        totals = ledger.totals(f32 if len(self.accounts) > MANY_ACCOUNTS else float)
+        return totals | more | {"controls": np.array(list(controls.values()), f32).T}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
