@@ -1,14 +1,19 @@
 project:
   type: book
   output-dir: _book
-  execute-dir: project
   pre-render: ppalib/book/publish/assets/prerender.py
   post-render: ppalib/book/publish/assets/postrender.py
+
+# prerender.py runs the chapters and keeps their results; this engine hands them to each format.
+engines:
+  - path: ppalib/book/publish/assets/engine.js
 
 book:
   title: "Pricing and Hedging Renewable PPAs"
   subtitle: "Pay-as-produced wind and solar contracts in the German power market"
   author: "The ppalib contributors"
+  date: today
+  date-format: "D MMMM YYYY"
   output-file: ppalib
   downloads: [pdf]
   page-navigation: true
@@ -65,18 +70,21 @@ bibliography: references.bib
 link-citations: true
 number-depth: 3
 callout-icon: false
-fig-format: retina
-keep-ipynb: true  # postrender.py takes the inline values from them, and removes them
 filters:
   - ppalib/book/publish/assets/shared.lua
+  - path: ppalib/book/publish/assets/web.lua
+    at: post-render
 
 format:
   html:
+    theme:
+      light: default
+      dark: [default, ppalib/book/publish/assets/dark.scss]
+    respect-user-color-scheme: true
     css: ppalib/book/publish/assets/book.css
     html-math-method: mathml
     linkcolor: "#17557e"
   typst:
     template: ppalib/book/publish/assets/book.typ
     citeproc: true
-    fig-format: retina
     syntax-highlighting: idiomatic

@@ -8,7 +8,7 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 PACKAGED = "ppalib/book/publish/packaged/"
-SOURCES = ("_quarto.yml", "index.qmd", "slides.qmd", "references.bib", "chapters/*.qmd")
+SOURCES = ("_quarto*.yml", "index.qmd", "references.bib", "chapters/*.qmd", "slides/*.qmd")
 
 
 class BookHook(BuildHookInterface):

@@ -1,10 +1,13 @@
 """Data frames as Markdown tables, which render in HTML, in PDF and in a notebook."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 
 import pandas as pd
+
+_NUMBER = re.compile(r"[-−+]?\d[\d,]*(\.\d+)?( ?%)?|–|")
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,12 @@ def _cell(value: object, digits: int) -> str:
     return str(value).replace("|", r"\|")
 
 
+def _is_numeric(column: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(column) or all(_NUMBER.fullmatch(_cell(value, 2)) for value in column)
+
+
 def table(data: pd.DataFrame | pd.Series, digits: int | Mapping[str, int] = 2, index: bool = True) -> Table:
-    """Format a frame as a pipe table with numbers aligned right.
+    """Format a frame as a pipe table with numbers aligned right, also those that are already text.
 
     Parameters
     ----------
@@ -47,7 +54,7 @@ def table(data: pd.DataFrame | pd.Series, digits: int | Mapping[str, int] = 2, i
     frame = data.to_frame(data.name or "Value") if isinstance(data, pd.Series) else data
     levels = range(frame.index.nlevels if index else 0)
     named = [(frame.index.names[i] or "", frame.index.get_level_values(i), False) for i in levels]
-    named += [(name, column, pd.api.types.is_numeric_dtype(column)) for name, column in frame.items()]
+    named += [(name, column, _is_numeric(column)) for name, column in frame.items()]
     columns, rules = [], []
     for name, values, numeric in named:
         places = digits if isinstance(digits, int) else digits.get(name, 2)

@@ -1,5 +1,6 @@
 """Building the book. This is the only part of ppalib that knows Quarto, Pandoc or Jupyter."""
 
+import warnings
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -19,8 +20,13 @@ def _require_tools() -> None:
         )
 
 
-def build_book(out: Path) -> Path:
-    """Run every chapter and write the book as HTML and PDF.
+def _plain_warnings() -> None:
+    """Print a warning as its message alone, which names the place in the book."""
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+
+
+def build_book(out: Path, student: bool = False) -> Path:
+    """Write the book as HTML and PDF. A chapter runs only if its code, the library or the data has changed.
 
     Quarto renders the book if it is on the PATH; otherwise Pandoc and Typst do, from their wheels.
 
@@ -28,14 +34,16 @@ def build_book(out: Path) -> Path:
     ----------
     out
         The folder to write to. Files in it that are no part of the book stay.
+    student
+        Whether to leave out the solutions and the capstone's answer.
 
     Returns
     -------
     Path
-        The book's first page, ``index.html``. Beside it lie ``ppalib.pdf``, ``slides.pdf`` and ``notebooks``.
+        The book's first page, ``index.html``. Beside it lie ``ppalib.pdf``, ``slides`` and ``notebooks``.
     """
     _require_tools()
     from ppalib.book.publish.build import build
     from ppalib.book.publish.sources import read_book
 
-    return build(read_book(), Path(out))
+    return build(read_book(student=student), Path(out))

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from ppalib.book.publish import _require_tools
+from ppalib.book.publish import _plain_warnings, _require_tools
 from ppalib.errors import InputError
 from ppalib.support.progress import shown
 
@@ -15,9 +15,11 @@ def _run(arguments: argparse.Namespace) -> list[Path]:
     from ppalib.book.publish.references import write_references
     from ppalib.book.publish.sources import read_book
 
-    book = read_book()
     if arguments.command == "preview":
-        return [preview(book, arguments.chapters, arguments.out), arguments.out / book.pdf]
+        book = read_book(student=arguments.student)
+        first = preview(book, arguments.chapters, arguments.out, arguments.draft)
+        return [first, arguments.out / book.pdf] if first.suffix == ".html" else [first]
+    book = read_book()
     if not (book.root / "tests").is_dir():
         raise InputError("The references belong to a checkout, but this ppalib was installed from a wheel.")
     return write_references(book, book.select(arguments.chapters) or book.documents)
@@ -29,9 +31,12 @@ def main() -> int:
     commands = parser.add_subparsers(dest="command", required=True)
     references = commands.add_parser("references", help="rewrite the nbval references in tests/notebooks")
     references.add_argument("chapters", nargs="*", metavar="CHAPTER", help="a name or path; all by default")
-    preview = commands.add_parser("preview", help="build some chapters to HTML and PDF")
+    preview = commands.add_parser("preview", help="build some chapters to HTML and PDF, or decks")
     preview.add_argument("chapters", nargs="+", metavar="CHAPTER", help="a name or path")
     preview.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
+    preview.add_argument("--student", action="store_true", help="leave out the answers")
+    preview.add_argument("--draft", action="store_true", help="show frames where a deck embeds from other chapters")
+    _plain_warnings()
     shown.set(sys.stderr.isatty())
     try:
         for path in _run(parser.parse_args()):

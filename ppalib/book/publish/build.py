@@ -1,69 +1,44 @@
-"""Building in a scratch folder, and moving the result to where it was asked for."""
+"""Building the book, or some chapters of it, in a scratch folder."""
 
-import re
 import shutil
 import tempfile
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ppalib.book.publish import with_pandoc, with_quarto
-from ppalib.book.publish.sources import Book, stage
-from ppalib.errors import InputError
-
-_MANIFEST = ".ppalib-files"  # what the last build wrote, and so all that the next may remove
-
-
-def _check(out: Path) -> None:
-    """Refuse a folder that cannot take the book, before the long work starts."""
-    index = out / "index.html"
-    if index.is_file() and b"ppalib-edition" not in index.read_bytes():
-        raise InputError(f"{index} is no page of this book and would be overwritten; choose another folder.")
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
-    except OSError as error:
-        raise InputError(f"Cannot write the book into the folder {out}: {error.strerror}.") from None
+from ppalib.book.publish.delivery import check_folder, deliver
+from ppalib.book.publish.materials import Materials, gather
+from ppalib.book.publish.sources import Book
 
 
-def _deliver(built: Path, out: Path) -> None:
-    manifest = out / _MANIFEST
-    old = manifest.read_text(encoding="utf-8").splitlines() if manifest.is_file() else []
-    new = sorted(path.relative_to(built).as_posix() for path in built.rglob("*") if path.is_file())
-    for stale in (out / name for name in set(old) - set(new)):
-        if stale.is_file() and stale.resolve().is_relative_to(out.resolve()):
-            stale.unlink()
-    for name in new:
-        (out / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(built / name, out / name)
-    manifest.write_text("\n".join(new), encoding="utf-8")
-
-
-def _publish(book: Book, out: Path, render: Callable[[Path], None]) -> Path:
-    _check(out)
+def _publish(materials: Materials, out: Path, render: Callable[[Materials, Path], None]) -> Path:
     with tempfile.TemporaryDirectory(prefix="ppalib-book-", ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch).resolve()
-        stage(book, folder)
-        render(folder)
-        _deliver(folder / "_book", out)
+        render(materials, folder)
+        deliver(folder / "_book", out)
     return out / "index.html"
 
 
 def build(book: Book, out: Path) -> Path:
     """Write the whole book into `out`, with Quarto if there is one, and return its first page."""
-    if quarto := shutil.which("quarto"):
-        return _publish(book, out, lambda folder: with_quarto.render(book, folder, quarto))
-    return _publish(book, out, lambda folder: with_pandoc.render(book, folder))
+    check_folder(out)
+    quarto = shutil.which("quarto")
+    return _publish(gather(book), out, partial(with_quarto.render, quarto=quarto) if quarto else with_pandoc.render)
 
 
-def preview(book: Book, names: list[str], out: Path) -> Path:
-    """Write only the named chapters into `out`, without Quarto, and return the first page."""
+def preview(book: Book, names: list[str], out: Path, draft: bool = False) -> Path:
+    """Write only the named chapters and decks into `out`, without Quarto, and return its first page or deck.
+
+    In a `draft`, a deck has frames for the figures and tables of chapters that are not named.
+    """
     named = book.select(names)
-    chosen = tuple(chapter for chapter in named if chapter not in book.slides) or book.chapters[:1]
-    others = [chapter for chapter in book.chapters if chapter not in chosen]
-    elsewhere = {f"sec-{chapter.name}" for chapter in others}
-    for chapter in others:
-        if (book.root / chapter.file).is_file():
-            elsewhere |= set(re.findall(r"(?:\{#|#\| label: *)([\w-]+)", book.text(chapter)))
-    part = replace(book, chapters=chosen, slides=tuple(deck for deck in book.slides if deck in named))
-    return _publish(part, out, lambda folder: with_pandoc.render(part, folder, frozenset(elsewhere)))
+    check_folder(out)
+    decks = tuple(deck for deck in book.slides if deck in named)
+    part = replace(book, chapters=tuple(chapter for chapter in named if chapter not in decks), slides=decks)
+    for report in part.long_lines():
+        warnings.warn(report, stacklevel=1)
+    first = _publish(gather(part, book, draft), out, with_pandoc.render)
+    return first if part.chapters else out / Path(decks[0].file).with_suffix(".pdf")

@@ -11,6 +11,7 @@ from ppalib.errors import InputError
 INLINE = re.compile(r"(?<!`)`\{python\}[ \t]([^`]+)`")
 _FENCED = re.compile(r"^([ \t]*)(`{3,})([^`\n]*)\n(.*?)^[ \t]*\2`*[ \t]*$", re.MULTILINE | re.DOTALL)
 DIV_FENCE = re.compile(r"^[ \t]*:{3,}[ \t]*(.*?)[ \t]*$", re.MULTILINE)
+LINE_LIMIT = 76  # characters of code that fit the page on both routes, and the PDF
 _TEXT_OPTIONS = ("label", "fig-cap", "fig-alt", "tbl-cap")
 _SWITCHES = {
     "echo": (True, False),
@@ -36,6 +37,10 @@ class Cell:
         return any('when-format="html"' in div for div in self.divs)
 
     @property
+    def in_answer(self) -> bool:
+        return any(map(is_answer, self.divs))
+
+    @property
     def place(self) -> str:
         kind = f"cell {self.options.get('label', '')}".strip() if self.is_code else "prose"
         return f"{self.file}, {kind} at line {self.line}"
@@ -48,6 +53,30 @@ class Cell:
             quiet = re.search(r";(  # .*)?\Z", self.source)
             return self.source + "\npass" if quiet else self.source
         return "\n".join(f"display(({expression.strip()}))" for expression in INLINE.findall(self.source))
+
+
+def is_answer(attributes: str) -> bool:
+    """Whether a div with these attributes has the class ``answer``."""
+    return "answer" in (word.removeprefix(".") for word in re.sub(r'"[^"]*"|[{}]', " ", attributes).split())
+
+
+def without_listings(text: str) -> str:
+    """`text` with its fenced code blanked out, and all else in its place."""
+    return _FENCED.sub(lambda block: re.sub(".", " ", block[0]), text)
+
+
+def long_lines(file: str, text: str) -> list[str]:
+    """One message for each line of code that is too long and shows without unfolding."""
+    reports = []
+    for block in _FENCED.finditer(text):
+        indent, _, language, body = block.groups()
+        first = text.count("\n", 0, block.start()) + 1
+        options = _code_cell(file, first, body, ()).options if language.strip() == "{python}" else {}
+        if options.get("echo", True) and options.get("include", True) and options.get("code-fold") is not True:
+            for number, line in enumerate(body.split("\n"), first + 1):
+                if (length := len(line.removeprefix(indent))) > LINE_LIMIT and not line.startswith("#|"):
+                    reports.append(f"{file}, line {number}: {length} characters of code, but {LINE_LIMIT} fit.")
+    return reports
 
 
 def _open_divs(text: str) -> tuple[str, ...]:

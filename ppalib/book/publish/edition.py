@@ -1,8 +1,9 @@
-"""What a build says of itself: the version, the commit and the data used."""
+"""What a build says of itself: the version, the commit, the day and the data used."""
 
 import json
 import shutil
 import subprocess
+from datetime import date
 from pathlib import Path
 
 import ppalib
@@ -24,7 +25,7 @@ def commit() -> str:
     return subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True).stdout.strip() or "unknown"
 
 
-def write_edition(folder: Path, notebooks: dict[str, bool] | None = None) -> None:
+def write_edition(folder: Path, notebooks: dict[str, bool] | None = None, student: bool = False) -> None:
     """Write what `assets/shared.lua` puts on the pages to `_edition.json` in `folder`.
 
     `notebooks` names the chapters that have one, and says whether each has solutions.
@@ -38,8 +39,11 @@ def write_edition(folder: Path, notebooks: dict[str, bool] | None = None) -> Non
     else:
         caption = "The hours are observed."
         page = "**Observed hours.** The hourly market data on this page are observed."
+    today = date.today()
     edition = {
         "version": f"ppalib {ppalib.__version__}, commit {commit()}.",
+        "date": f"{today.day} {today:%B %Y}",
+        "student": student,
         "data": describe_data(),
         "caption": caption,
         "page": page,

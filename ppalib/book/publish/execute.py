@@ -1,10 +1,11 @@
-"""Running chapters, each in a fresh kernel of the running interpreter."""
+"""Running a chapter in a fresh kernel of the running interpreter."""
 
+import json
 import os
 import re
-import warnings
+import tempfile
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -15,19 +16,25 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode, v4
 
 from ppalib.book.publish.cells import Cell
-from ppalib.data import data_folder
 from ppalib.errors import InputError
-from ppalib.support.progress import progress
 
 INLINE_BACKEND = "module://matplotlib_inline.backend_inline"
+SETUP = """\
+%config InlineBackend.figure_formats = ['retina']
+__import__("importlib").import_module("ppalib.book.publish.phone").register(get_ipython())"""
+_IMPORTED = """\
+import json, sys
+modules = [module for name, module in sys.modules.copy().items() if name.startswith("ppalib.")]
+print(json.dumps([str(vars(module).get("__file__")) for module in modules]))"""
 
 
-def kernel_environment() -> dict[str, str]:
+def kernel_environment(data: Path | None) -> dict[str, str]:
     """This process's environment, with ppalib's folders fixed, since kernels start elsewhere."""
-    folder = data_folder()
     # Chapters run side by side, and idle BLAS threads would spin against each other.
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "MPLBACKEND": INLINE_BACKEND}
-    environment["PPALIB_DATA"] = str(folder.resolve()) if folder else ""
+    # A cell must not learn which route runs it, since both use its result.
+    environment = {name: value for name, value in environment.items() if not name.startswith("QUARTO_")}
+    environment["PPALIB_DATA"] = str(data or "")
     if cache := environment.get("PPALIB_CACHE"):
         environment["PPALIB_CACHE"] = str(Path(cache).expanduser().resolve())
     return environment
@@ -48,48 +55,38 @@ def stderr_reports(cells: Sequence[Cell], executed: NotebookNode) -> list[str]:
     return reports
 
 
-def _run(cells: Sequence[Cell], setup: str, folder: Path, stop: Event) -> NotebookNode:
-    executed = notebook(cells, setup)
-    if len(executed.cells) == 1:
-        return executed
-    places = [f"{cells[0].file}, set-up", *(cell.place for cell in cells if cell.code)]
+def _client(executed: NotebookNode, sockets: str) -> Any:
     client: Any = NotebookClient(executed, kernel_name="python3", record_timing=False, startup_timeout=300)
     client.km = client.create_kernel_manager()
     # With no folder to search, Jupyter falls back on the ipykernel of this interpreter.
     client.km.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-    client.extra_arguments = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
-    with client.setup_kernel(cwd=str(folder), env=kernel_environment()):
-        for index, place in enumerate(places):
-            if stop.is_set():
-                break
-            try:
-                client.execute_cell(executed.cells[index], index)
-            except (CellExecutionError, DeadKernelError) as error:
-                plain = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-                raise InputError(f"{place} failed. {plain}") from None
-    return executed
+    client.extra_arguments = ["--HistoryManager.enabled=False"]
+    # Other users of the machine could listen to plain TCP. A socket file has a short name, and Windows has none.
+    if os.name == "posix" and len(os.fsencode(sockets)) < 90:
+        client.km.transport, client.km.ip = "ipc", f"{sockets}/k"
+    else:
+        client.km.transport_encryption = "auto"
+    return client
 
 
-def execute(chapters: Sequence[Sequence[Cell]], setup: str, folder: Path) -> list[NotebookNode]:
-    """Run the chapters in `folder`, two at a time, and return their notebooks. A failure stops all."""
-    stop = Event()
-    pool = ThreadPoolExecutor(max_workers=2)
-    try:
-        jobs = [pool.submit(_run, cells, setup, folder, stop) for cells in chapters]
-        with progress(len(jobs), "Running chapters", "chapters") as bar:
-            for job in as_completed(jobs):
-                job.result()
-                bar.update()
-    finally:
-        stop.set()
-        pool.shutdown(cancel_futures=True)
-    return [job.result() for job in jobs]
-
-
-def execute_for_print(chapters: Sequence[Sequence[Cell]], folder: Path) -> list[NotebookNode]:
-    """Run the chapters with sharp figures, and warn of each cell that wrote to standard error."""
-    notebooks = execute(chapters, "%config InlineBackend.figure_formats = ['retina']", folder)
-    for cells, executed in zip(chapters, notebooks, strict=True):
-        for report in stderr_reports(cells, executed):
-            warnings.warn(report, stacklevel=1)
-    return notebooks
+def execute(
+    cells: Sequence[Cell], folder: Path, environment: dict[str, str], stop: Event
+) -> tuple[NotebookNode, list[Path]]:
+    """Run a chapter in `folder` unless `stop` is set. Returns its notebook and the files of ppalib that it imported."""
+    executed = notebook(cells, SETUP)
+    executed.cells.append(v4.new_code_cell(_IMPORTED))
+    file = cells[0].file
+    places = [f"{file}, set-up", *(cell.place for cell in cells if cell.code), f"{file}, end"]
+    with tempfile.TemporaryDirectory() as sockets:
+        client = _client(executed, sockets)
+        with client.setup_kernel(cwd=str(folder), env=environment):
+            for index, place in enumerate(places):
+                if stop.is_set():
+                    raise CancelledError
+                try:
+                    client.execute_cell(executed.cells[index], index)
+                except (CellExecutionError, DeadKernelError) as error:
+                    plain = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+                    raise InputError(f"{place} failed. {plain}") from None
+    printed = "".join(out.text for out in executed.cells.pop().outputs if out.get("name") == "stdout")
+    return executed, [Path(name).resolve() for name in json.loads(printed)]

@@ -9,9 +9,10 @@ import nbformat
 from nbformat import NotebookNode, v4
 
 from ppalib import __version__
+from ppalib.book.publish.answers import without_answers
 from ppalib.book.publish.cells import Cell
 from ppalib.book.publish.sources import ASSETS, Book
-from ppalib.book.publish.typeset import pandoc, write_plan
+from ppalib.book.publish.typeset import Labels, pandoc, write_plan
 from ppalib.book.publish.weave import Results, outline
 from ppalib.data import describe_data
 
@@ -41,7 +42,7 @@ print(describe_data())"""
 
 def _code(cells: Sequence[Cell], solutions: bool) -> Iterator[NotebookNode]:
     for cell in cells:
-        if cell.is_code and (solutions or not any(".answer" in div for div in cell.divs)):
+        if cell.is_code and (solutions or not cell.in_answer):
             shown = cell.options.get("include", True) and cell.options.get("echo", True)
             yield v4.new_code_cell(cell.source, metadata={} if shown else {"jupyter": {"source_hidden": True}})
 
@@ -50,16 +51,15 @@ def _body(text: str, cells: Sequence[Cell], solutions: bool) -> Iterator[Noteboo
     """Cut `text` at its marks. A cell without a mark, as one for the PDF alone, keeps its place in the order."""
     first, *pieces = _MARK.split(text)
     yield v4.new_markdown_cell(first.strip())
-    done, folds = 0, []
+    done, after_starter = 0, False
     for mark, number, prose in zip(pieces[::3], pieces[1::3], pieces[2::3], strict=True):
         if mark == "cell":
             yield from _code(cells[done : int(number) + 1], solutions)
             done = int(number) + 1
-        elif mark in ("fold", "answer"):
-            folds.append(mark)
-        elif folds.pop() == "answer" and not solutions:
+        elif not solutions and not after_starter:
             yield v4.new_code_cell("# Your answer")
-        if prose.strip() and (solutions or "answer" not in folds):
+        after_starter = mark == "cell" and not prose.strip()
+        if prose.strip():
             yield v4.new_markdown_cell(prose.strip())
     yield from _code(cells[done:], solutions)
 
@@ -73,19 +73,25 @@ def _notebook(about: str, text: str, cells: Sequence[Cell], solutions: bool) -> 
     return v4.new_notebook(cells=[node for node in nodes if node.source], metadata=_KERNEL)
 
 
-def write_notebooks(book: Book, results: Sequence[Results], out: Path, elsewhere: frozenset[str] = frozenset()) -> None:
-    """Write the notebooks into ``notebooks`` in `out`. `results` holds each chapter's inline values."""
-    if not (wanted := book.with_code()):
+def write_notebooks(book: Book, results: Sequence[Results], out: Path, known: Labels, solutions: bool) -> None:
+    """Write one kind of notebook into ``notebooks`` in `out`. `results` holds each chapter's inline values."""
+    names = [name for name, solved in book.with_code().items() if solved or not solutions]
+    if not names:
         return
     chapters = book.cells()
+    # The other chapters are there only to be counted.
+    texts = [
+        outline(cells, values) if chapter.name in names else cells[0].source.strip().partition("\n")[0]
+        for chapter, cells, values in zip(book.chapters, chapters, results, strict=True)
+    ]
+    texts = texts if solutions else [without_answers(text, "```{.answer}\n```") for text in texts]
     with tempfile.TemporaryDirectory() as scratch:
-        write_plan(book, [outline(*pair) for pair in zip(chapters, results, strict=True)], Path(scratch), elsewhere)
+        write_plan(book, texts, Path(scratch), known)
         filters = ["--citeproc", f"--lua-filter={ASSETS / 'notebook.lua'}"]
         texts = pandoc(Path(scratch), *filters, _MARKDOWN).split("<!--ppalib chapter-->")[1:]
     about = _ABOUT.format(title=book.metadata["title"], version=__version__, data=describe_data())
-    (out / "notebooks").mkdir(exist_ok=True)
+    (out / "notebooks").mkdir(parents=True, exist_ok=True)
     for chapter, cells, text in zip(book.chapters, chapters, texts, strict=True):
-        if chapter.name in wanted:
-            for suffix, solutions in (("", False), ("-solutions", True))[: 1 + wanted[chapter.name]]:
-                path = out / "notebooks" / f"{chapter.name}{suffix}.ipynb"
-                path.write_text(nbformat.writes(_notebook(about, text, cells, solutions)) + "\n", encoding="utf-8")
+        if chapter.name in names:
+            path = out / "notebooks" / f"{chapter.name}{'-solutions' * solutions}.ipynb"
+            path.write_text(nbformat.writes(_notebook(about, text, cells, solutions)) + "\n", encoding="utf-8")

@@ -6,7 +6,8 @@ from pathlib import Path
 import nbformat
 
 from ppalib.book.publish.cells import read_cells
-from ppalib.book.publish.execute import INLINE_BACKEND, execute, notebook, stderr_reports
+from ppalib.book.publish.execute import INLINE_BACKEND, notebook, stderr_reports
+from ppalib.book.publish.results import results
 from ppalib.book.publish.sources import Book, Chapter
 from ppalib.errors import InputError
 
@@ -29,16 +30,17 @@ def _path(book: Book, chapter: Chapter) -> Path:
 
 
 def write_references(book: Book, chapters: Sequence[Chapter]) -> list[Path]:
-    """Run those of the chapters that have code, store their text output and return the files."""
+    """Store the default mode's text output of those chapters that have code, and return the files."""
     parsed = {chapter: read_cells(chapter.file, book.text(chapter)) for chapter in chapters}
     parsed = {chapter: cells for chapter, cells in parsed.items() if any(cell.code for cell in cells)}
     (book.root / FOLDER).mkdir(parents=True, exist_ok=True)
-    notebooks = execute(list(parsed.values()), _SETUP, book.root / FOLDER)
+    notebooks = results(list(parsed.values()), book.root, None)
     reports = []
     for (chapter, cells), executed in zip(parsed.items(), notebooks, strict=True):
         if noise := stderr_reports(cells, executed):
             reports += noise
             continue
+        executed.cells[0].source = _SETUP
         executed.metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
         for output in (out for cell in executed.cells for out in cell.outputs if "data" in out):
             output.data = {kind: text for kind, text in output.data.items() if not kind.startswith(_LEFT_OUT)}

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import yaml
 
-from ppalib.book.publish.cells import DIV_FENCE, Cell, read_cells
+from ppalib.book.publish.cells import DIV_FENCE, Cell, is_answer, long_lines, read_cells
 from ppalib.book.publish.edition import CHECKOUT, PACKAGED
 from ppalib.errors import InputError
 
 ASSETS = Path(__file__).parent / "assets"
+FONT = ("stix-two-math.woff2", "stix-two-math-licence.txt")  # in ASSETS, and served beside book.css
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ class Book:
     metadata: dict[str, str]
     bibliography: str
     pdf: str
-    slides: tuple[Chapter, ...] = ()  # the deck, if there is one
+    slides: tuple[Chapter, ...] = ()  # the decks
+    student: bool = False  # whether this is the edition without answers
 
     @property
     def documents(self) -> tuple[Chapter, ...]:
@@ -65,22 +67,26 @@ class Book:
         return [read_cells(chapter.file, self.text(chapter)) for chapter in self.chapters]
 
     def with_code(self) -> dict[str, bool]:
-        """The names of the chapters with Python cells, and whether each has solutions."""
+        """The names of the chapters that have a notebook, and whether each has solutions in this edition."""
         return {
-            chapter.name: any(".answer" in div for div in DIV_FENCE.findall(self.text(chapter)))
+            chapter.name: not self.student and any(map(is_answer, DIV_FENCE.findall(self.text(chapter))))
             for chapter, cells in zip(self.chapters, self.cells(), strict=True)
-            if any(cell.is_code for cell in cells)
+            if any(cell.is_code for cell in cells) and chapter.name != "index"
         }
 
+    def long_lines(self) -> list[str]:
+        """One message for each line of code that would not fit its page."""
+        return [report for chapter in self.documents for report in long_lines(chapter.file, self.text(chapter))]
+
     def select(self, names: list[str]) -> tuple[Chapter, ...]:
-        """The chapters, or the deck, with these names or paths, in the book's order."""
+        """The chapters and decks with these names or paths, in the book's order."""
         wanted = {Path(name).stem for name in names}
         if unknown := wanted - {chapter.name for chapter in self.documents}:
             raise InputError(f"_quarto.yml lists no chapter named {', '.join(sorted(unknown))}.")
         return tuple(chapter for chapter in self.documents if chapter.name in wanted)
 
 
-def read_book(root: Path | None = None) -> Book:
+def read_book(root: Path | None = None, student: bool = False) -> Book:
     """Read the book in `root`: by default the copy in the wheel, or else the checkout."""
     root = root or (PACKAGED if PACKAGED.is_dir() else CHECKOUT)
     config = yaml.safe_load((root / "_quarto.yml").read_text(encoding="utf-8"))
@@ -96,17 +102,16 @@ def read_book(root: Path | None = None) -> Book:
     chapters += [Chapter(file, "Appendices", appendix=True) for file in book.get("appendices", [])]
     metadata = {key: book[key] for key in ("title", "subtitle", "author") if key in book}
     metadata["lang"] = config["lang"]
-    slides = (Chapter("slides.qmd"),) if (root / "slides.qmd").is_file() else ()
-    return Book(root, tuple(chapters), metadata, config["bibliography"], book["output-file"] + ".pdf", slides)
+    decks = [*root.glob("slides.qmd"), *sorted(root.glob("slides/*.qmd"))]
+    slides = tuple(Chapter(path.relative_to(root).as_posix()) for path in decks)
+    return Book(root, tuple(chapters), metadata, config["bibliography"], book["output-file"] + ".pdf", slides, student)
 
 
 def stage(book: Book, folder: Path) -> None:
-    """Copy all that a build reads into `folder`, so that nothing is written beside the sources."""
+    """Copy all that Quarto reads into `folder`, so that nothing is written beside the sources."""
     shutil.copytree(ASSETS, folder / "ppalib/book/publish/assets")
-    if (book.root / "data").is_dir():
-        shutil.copytree(book.root / "data", folder / "data")
-    for file in ("_quarto.yml", book.bibliography, *(chapter.file for chapter in book.documents)):
+    for file in ("_quarto.yml", "_quarto-student.yml", book.bibliography, *(chapter.file for chapter in book.chapters)):
         if not (book.root / file).is_file():
-            raise InputError(f"{file} is listed in _quarto.yml but does not exist.")
+            raise InputError(f"The book needs {file}, which does not exist.")
         (folder / file).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(book.root / file, folder / file)

@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+import tempfile
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -13,15 +14,19 @@ import typst
 from ppalib.book.publish.sources import ASSETS, Book
 from ppalib.errors import InputError
 
+Labels = dict[str, dict[str, str]]  # for each label its "number" and, where known, its "name" and "file"
 SHARED = [f"--lua-filter={ASSETS / 'shared.lua'}", "--citeproc"]
 
 
-def write_plan(book: Book, texts: Sequence[str], folder: Path, elsewhere: frozenset[str] = frozenset()) -> None:
-    """Write what `pandoc` reads into `folder`: the Markdown of each chapter, their list and the metadata."""
+def write_plan(book: Book, texts: Sequence[str], folder: Path, known: Labels) -> None:
+    """Write what `pandoc` reads into `folder`: the Markdown of each chapter, their list and the metadata.
+
+    A reference to a label that is not in these `texts` must be `known`, and is no link.
+    """
     for chapter, text in zip(book.chapters, texts, strict=True):
         (folder / chapter.file).parent.mkdir(parents=True, exist_ok=True)
         (folder / f"{chapter.file}.md").write_text(text, encoding="utf-8", newline="\n")
-    plan = {"chapters": [asdict(chapter) for chapter in book.chapters], "elsewhere": sorted(elsewhere)}
+    plan = {"chapters": [asdict(chapter) for chapter in book.chapters], "known": known}
     metadata = {**book.metadata, "link-citations": True, "pdf": book.pdf, "bibliography": "works.bib"}
     (folder / "works.bib").write_bytes((book.root / book.bibliography).read_bytes())
     (folder / "book.json").write_text(json.dumps(plan), encoding="utf-8")
@@ -45,13 +50,22 @@ def pandoc(folder: Path, *arguments: str) -> str:
     return done.stdout
 
 
-def write_pdf(folder: Path, template: str, pdf: Path, *arguments: str) -> None:
-    """Set the chapters planned in `folder` with one of the Typst templates in `assets`."""
+def survey(book: Book, texts: Sequence[str], known: Labels) -> Labels:
+    """The labels in the chapters' `texts`, which must have no unsupported construct or unresolved reference."""
+    with tempfile.TemporaryDirectory() as scratch:
+        write_plan(book, texts, Path(scratch), known)
+        return json.loads(pandoc(Path(scratch), "--metadata=survey", "--to=html")) or {}
+
+
+def write_pdf(folder: Path, template: str, pdf: Path, *arguments: str) -> list[str]:
+    """Set the chapters planned in `folder` with a Typst template of `assets`, and return the template's remarks."""
     source = folder / "book.typ"
     options = ["--to=typst-citations", "--syntax-highlighting=idiomatic", f"--template={ASSETS / template}"]
     pandoc(folder, *SHARED, *options, f"--output={source.name}", *arguments)
     try:
-        typst.compile(str(source), output=str(pdf), ignore_system_fonts=True)
+        compiler = typst.Compiler(str(source), ignore_system_fonts=True)
+        compiler.compile(output=str(pdf))
+        return json.loads(compiler.query("<remark>", field="value")) if template == "slides.typ" else []
     except typst.TypstError as error:
         report = error.diagnostic
         line = re.search(r"book\.typ:(\d+)", report)

@@ -1,82 +1,100 @@
-"""The book's native route: `quarto render`, held to the same standard as the route without it."""
+"""The book's native route. `prepare` weaves the chapters, and ``assets/engine.js`` hands them to `quarto render`."""
 
-import json
+import os
 import re
+import shutil
 import subprocess
 import sys
-import warnings
+from collections.abc import Collection
 from pathlib import Path
 
-from ipykernel.kernelspec import write_kernel_spec
-
-from ppalib.book.publish.cells import read_cells
+from ppalib.book.publish.delivery import claim
 from ppalib.book.publish.edition import write_edition
-from ppalib.book.publish.execute import kernel_environment
-from ppalib.book.publish.notebooks import write_notebooks
-from ppalib.book.publish.slides import write_slides
-from ppalib.book.publish.sources import Book, Chapter, read_book
-from ppalib.book.publish.weave import Results
+from ppalib.book.publish.materials import Materials, gather, labels, run, side_by_side
+from ppalib.book.publish.sources import ASSETS, FONT, Book, Chapter, read_book, stage
+from ppalib.book.publish.typeset import Labels
+from ppalib.book.publish.weave import PLOTS
 from ppalib.errors import InputError
 from ppalib.support.progress import progress
 
+_WOVEN = ".quarto/ppalib"  # engine.js reads here
+_PREPARED = "PPALIB_BOOK_PREPARED"  # `render` tells the pre-render script that its work is done
 _UNRESOLVED = re.compile(r"Unable to resolve crossref|citation \S+ not found|Could not convert TeX math")
-# Quarto adds these to a page whose cells display HTML, and has no switch for it. Ours needs neither.
-_LOADERS = re.compile(
-    r'<script src="https://[^"]*/(?:jquery|require)(?:\.min)?\.js"[^>]*></script>'
-    r"|<script[^>]*>define\('jquery'[^<]*</script>"
-)
+_STEP = re.compile(r"\[ *\d+/\d+\] (.*)")
 
 
-def _kept(book: Book, chapter: Chapter) -> list[Path]:
-    """The notebooks in which Quarto ran the chapter (``keep-ipynb``), oldest first."""
-    paths = (book.root / chapter.file).parent.glob(f"{chapter.name}.quarto_ipynb*")
-    return sorted(paths, key=lambda path: path.stat().st_mtime)
+def _names_titles(book: Book, chapter: Chapter) -> bool:
+    """Whether Quarto would print the title of a section that this chapter refers to, as if it had no number."""
+    return bool(re.match(r"(?s)\s*# [^\n]*\.unnumbered.*@sec-", book.text(chapter)))
 
 
-def _take_results(book: Book, chapter: Chapter) -> Results | None:
-    """The chapter's inline values in this render, or None if it has code that did not run."""
-    if not (kept := _kept(book, chapter)):
-        return None if any(cell.code for cell in read_cells(chapter.file, book.text(chapter))) else []
-    cells = json.loads(kept[-1].read_text(encoding="utf-8"))["cells"]
-    for path in kept:
-        path.unlink()
-    return [one["result"]["data"] for cell in cells for one in cell["metadata"].get("user_expressions", [])]
+def _with_numbers(text: str, known: Labels) -> str:
+    def link(found: re.Match[str]) -> str:
+        target = known.get(label := found[1] or found[2], {})
+        return f"[{target['name']}\xa0{target['number']}](/{target['file']}#{label})" if "name" in target else found[0]
+
+    return re.sub(r"\[@(sec-[\w-]*\w)\]|(?<![\w\[-])@(sec-[\w-]*\w)", link, text)
 
 
-def prepare(root: Path) -> None:
-    """Write what the filter needs before Quarto renders the book in `root`, and clear an earlier run's notebooks."""
-    book = read_book(root)
-    write_edition(root, book.with_code())
-    for chapter in book.chapters:
-        for path in _kept(book, chapter):
-            path.unlink()
+def _write(materials: Materials, root: Path, whole: bool) -> None:
+    book = materials.book
+    for old in (_WOVEN, PLOTS):
+        shutil.rmtree(root / old, ignore_errors=True)
+    write_edition(root, book.with_code(), book.student)
+    for chapter in (chapter for chapter in book.chapters if chapter in materials.runs):
+        for form in ("html", "typst"):
+            text = materials.markdown(chapter, root, form == "typst")
+            text = re.sub(rf'(?<=[("]){PLOTS}/', "../" * chapter.file.count("/") + f"{PLOTS}/", text)
+            if form == "html" and _names_titles(book, chapter):
+                text = _with_numbers(text, materials.known)
+            path = root / _WOVEN / form / f"{chapter.file}.txt"
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8", newline="\n")
+    extras = root / _WOVEN / "extras"
+    beside_css = extras / "ppalib/book/publish/assets"
+    beside_css.mkdir(parents=True)
+    for name in FONT:
+        shutil.copyfile(ASSETS / name, beside_css / name)
+    side_by_side(materials.extras(extras) if whole else [])
+
+
+def prepare(root: Path, files: Collection[str] | None = None, student: bool = False) -> None:
+    """Run and weave the `files` that Quarto is to render in `root`. Only the whole book gets notebooks and slides."""
+    if os.environ.get(_PREPARED):
+        return
+    book = read_book(root, student)
+    chosen = [chapter for chapter in book.chapters if files is None or chapter.file in files]
+    if len(chosen) == len(book.chapters):
+        _write(gather(book), root, whole=True)
+    else:
+        known = labels(book) if any(_names_titles(book, chapter) for chapter in chosen) else {}
+        _write(Materials(book, known, run(book, chosen)), root, whole=False)
 
 
 def finish(root: Path, out: Path) -> None:
-    """Complete what Quarto wrote into `out`. Only a render of all chapters gets notebooks and slides."""
-    book = read_book(root)
-    for page in (out / Path(chapter.file).with_suffix(".html") for chapter in book.chapters):
-        if page.is_file():
-            page.write_text(_LOADERS.sub("", page.read_text(encoding="utf-8")), encoding="utf-8")
-    results = [found for chapter in book.chapters if (found := _take_results(book, chapter)) is not None]
-    if len(results) == len(book.chapters):
-        write_notebooks(book, results, out)
-        write_slides(book, root, out)
+    """Add to what Quarto wrote into `out` the files that it does not know of."""
+    shutil.copytree(root / _WOVEN / "extras", out, dirs_exist_ok=True)
+    if (root / PLOTS).is_dir():
+        shutil.copytree(root / PLOTS, out / PLOTS, dirs_exist_ok=True)
+    # So that `ppalib book --student` can replace this book without leaving an answer behind.
+    rendered = [Path(chapter.file).with_suffix(".html") for chapter in read_book(root).chapters]
+    added = [path.relative_to(root / _WOVEN / "extras") for path in (root / _WOVEN / "extras").rglob("*")]
+    added += [path.relative_to(root) for path in root.glob(f"{PLOTS}/*")]
+    claim(out, [path.as_posix() for path in (*rendered, *added, Path("search.json"))])
 
 
-def render(book: Book, folder: Path, quarto: str) -> None:
-    """Render the sources staged in `folder` into its `_book` with the program `quarto`."""
-    book.cells()  # refuses what only this route could build
-    # Jupyter looks here first, so no kernel of another environment is taken.
-    write_kernel_spec(folder / "_jupyter/kernels/python3")
-    environment = kernel_environment()
-    environment |= {"QUARTO_PYTHON": sys.executable, "JUPYTER_PATH": str(folder / "_jupyter")}
+def render(materials: Materials, folder: Path, quarto: str) -> None:
+    """Render the book into ``_book`` in the empty `folder` with the program `quarto`."""
+    book = materials.book
+    stage(book, folder)
+    _write(materials, folder, whole=True)
     log: list[str] = []
     with (
         subprocess.Popen(
-            [quarto, "render", "--no-execute-daemon"],
+            [quarto, "render"],
             cwd=folder,
-            env=environment,
+            env=os.environ
+            | {"QUARTO_PYTHON": sys.executable, "QUARTO_PROFILE": "student" * book.student, _PREPARED: "1"},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
@@ -86,12 +104,10 @@ def render(book: Book, folder: Path, quarto: str) -> None:
     ):
         for line in process.stdout or ():
             log.append(re.sub(r"\x1b\[[0-9;]*m", "", line).strip())
-            if re.match(r"\[ *\d+/\d+\] ", log[-1]):
+            if _STEP.match(log[-1]):
                 bar.update()
     unresolved = [line for line in log if _UNRESOLVED.search(line)]
     if process.returncode or unresolved:
-        reached = [line.split("] ", 1)[1] for line in log if re.match(r"\[ *\d+/\d+\] ", line)]
+        reached = [step[1] for line in log if (step := _STEP.match(line))]
         where = f" at or after {reached[-1]}" if reached and not unresolved else ""
         raise InputError("\n".join([f"Quarto failed{where}.", *(unresolved or log[-60:])]))
-    for report in dict.fromkeys(line for line in log if "wrote to standard error" in line):
-        warnings.warn(report, stacklevel=1)

@@ -13,6 +13,7 @@ def _copy_sample(folder):
     """The sample's chapters under the real book's configuration, so that this is tested too."""
     shutil.copytree(Path(__file__).parent / "sample", folder)
     shutil.copy(ROOT / "chapters/references.qmd", folder / "chapters")
+    shutil.copy(ROOT / "_quarto-student.yml", folder)
     config = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))
     part = {"part": "Arithmetic", "chapters": ["chapters/first.qmd", "chapters/second.qmd"]}
     config["book"]["chapters"] = ["index.qmd", part, "chapters/references.qmd"]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
-from tests.publish.faults import faults
+from tests.book.publish.faults import faults
 
 ROOT = Path(__file__).parents[3]
 OUT = ROOT / "_book"

@@ -9,7 +9,7 @@ from html import unescape
 import nbformat
 import pytest
 from pypdf import PdfReader
-from tests.publish.faults import faults
+from tests.book.publish.faults import faults
 
 import ppalib
 from ppalib.book.publish.build import build

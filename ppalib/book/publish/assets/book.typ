@@ -46,6 +46,16 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
   }))
 }
 #let statement(body) = block(above: 1.3em, together(5cm, body))
+// An answer leaves a pointer where it stood, and is set at the back.
+#let answer(title, body) = context {
+  let number = query(selector(<answer>).before(here())).len()
+  let places = query(<solution>)
+  [#metadata((title: title, body: body))<answer>]
+  if number < places.len() {
+    let at = places.at(number).location()
+    block(above: 0.7em, text(9.5pt, fill: muted)[Answer on #link(at)[page #counter(page).at(at).first()].])
+  }
+}
 #let data-note(body) = block(width: 100%, inset: 8pt, radius: 2pt, fill: rgb("#f7f3e8"), text(9.5pt, body))
 
 $for(header-includes)$
@@ -113,6 +123,7 @@ $endfor$
 
 #show raw: set text(font: "DejaVu Sans Mono")
 #show raw.where(block: true): set text(7.7pt)
+#show raw.where(block: true, lang: "python"): set text(8.4pt)
 #show raw.where(block: true): set par(justify: false)
 #show raw.where(block: true): it => together(4cm, if it.lang == "python" {
   block(width: 100%, inset: 7pt, radius: 2pt, fill: luma(246), it)
@@ -127,6 +138,7 @@ $endfor$
   block(width: 100%, it)
 })
 
+#show box: it => if it.body != none and it.body.func() == image { align(center, it) } else { it }
 #set figure(numbering: n => in-chapter(here(), n), gap: 0.8em)
 #show figure: set block(breakable: true)
 #show figure.where(kind: floats.at(0)): it => block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, it)
@@ -135,6 +147,8 @@ $endfor$
 #show figure.caption: it => block(sticky: it.position == top, width: 100%, align(left, text(9.5pt)[
   #strong[#it.supplement #context it.counter.display(it.numbering):] #it.body
 ]))
+
+#show <refs>: set par(hanging-indent: 1.5em, justify: false)
 
 #set table(
   inset: (x: 0.5em, y: 0.42em),
@@ -153,6 +167,7 @@ $endfor$
   block(above: 24pt, width: 80%, text(32pt, weight: "bold", fill: accent)[$title$])
   block(above: 26pt, width: 80%, text(16pt)[$subtitle$])
   block(above: 40pt, text(13pt)[$for(author)$$author$$sep$, $endfor$])
+  block(above: 14pt, text(13pt, fill: muted)[$if(student)$Student edition · $endif$$day$])
   v(1fr)
   line(length: 100%, stroke: hairline)
   text(9.5pt, fill: muted)[$edition$]
@@ -175,4 +190,22 @@ $for(include-before)$
 $include-before$
 $endfor$
 
+#[
 $body$
+]
+
+#context if query(<answer>).len() > 0 {
+  // It counts as one more appendix, so that a figure or table in an answer has a number of its own.
+  if not in-appendix.get() { counter(heading).update(0) }
+  in-appendix.update(true)
+  set heading(numbering: "A.1")
+  heading[Solutions]
+  for found in query(<answer>) {
+    let page = counter(page).at(found.location()).first()
+    block(above: 1.8em, sticky: true)[
+      #metadata(none)<solution>#strong(found.value.title)
+      #h(1fr) #text(9.5pt, fill: muted)[from #link(found.location())[page #page]]
+    ]
+    found.value.body
+  }
+}

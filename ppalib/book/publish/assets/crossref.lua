@@ -9,6 +9,7 @@ local NAMES = {
   lem = "Lemma", def = "Definition", rem = "Remark", exr = "Exercise",
 }
 local CALLOUTS = { ["callout-note"] = "Note", ["callout-tip"] = "Tip", ["callout-warning"] = "Warning" }
+local PASSED = { ["data-note"] = true, folded = true, leading = true, ["at-back"] = true, source = true, ["to-come"] = true }
 
 local labels, taken, problems = {}, {}, List()
 local chapter -- the one in hand
@@ -33,7 +34,7 @@ local function register(label, name, number)
   if labels[label] then
     problem("the label %s is also used in %s", label, labels[label].file)
   end
-  labels[label] = { name = name, number = number, file = chapter.file }
+  labels[label] = { name = name or nil, number = number, file = chapter.file }
 end
 
 local function count(label)
@@ -57,7 +58,7 @@ local function plain(inlines)
   return { pandoc.Plain(inlines) }
 end
 
--- Content for one format. What a cell displays as HTML arrives as a listing, so that `refuse` lets it by.
+-- Content for one format.
 local function visible(div)
   if div.classes:includes("content-visible") then
     local when, unless = div.attributes["when-format"], div.attributes["unless-format"]
@@ -66,10 +67,6 @@ local function visible(div)
     end
     return (when ~= nil) ~= pdf and div.content or {}
   end
-end
-
-local function html_output(block)
-  return block.classes:includes("html-output") and pandoc.RawBlock("html", block.text) or nil
 end
 
 -- Refusing --------------------------------------------------------------------------------------
@@ -145,7 +142,7 @@ local function equation(span)
     local close = (" <%s>]"):format(span.identifier)
     return { pandoc.RawInline("typst", open), span.content[1], pandoc.RawInline("typst", close) }
   end
-  span.content:insert(pandoc.Span(number, { class = "equation-number" }))
+  span.content[1].text = span.content[1].text:gsub("%s+$", "") .. " \\qquad" .. number -- as Quarto does
   return span
 end
 
@@ -224,9 +221,7 @@ local function division(div)
   elseif div.classes:includes("proof") then
     local title = take_title(div)
     return { pandoc.Div(run_in(pandoc.Emph(titled("Proof", title)), div.content), { class = "proof" }) }
-  elseif div.classes:includes("code-fold") then
-    return pdf and div.content or folded("code-fold", div.attributes.open, "Code", div.content)
-  elseif not (div.identifier == "refs" or div.classes:includes("data-note")) then
+  elseif not (div.identifier == "refs" or PASSED[div.classes[1]]) then -- shared.lua sets those
     problem("unsupported div %s", div.classes[1] or div.identifier)
   end
   return { div }
@@ -269,19 +264,17 @@ end
 
 -- Resolving -------------------------------------------------------------------------------------
 
-local function resolver(works, elsewhere)
+local function resolver(works, known)
   local function link(citation)
     local id = citation.id:gsub("^%a", string.lower)
-    local target = labels[id]
+    local target = labels[id] or known[id]
     if not target then
-      if not elsewhere:includes(id) then
-        problem("unresolved reference @%s", id)
-      end
-      return pandoc.Inlines({ pandoc.Emph("[" .. id .. "]") })
+      problem("unresolved reference @%s", id)
+      return pandoc.Inlines(id)
     end
     local name = #citation.prefix > 0 and stringify(citation.prefix) or target.name
     local text = (name and citation.mode ~= "SuppressAuthor" and name .. "\u{a0}" or "") .. target.number
-    return pandoc.Inlines({ pandoc.Link(text, "#" .. id) }) .. citation.suffix
+    return pandoc.Inlines(labels[id] and pandoc.Link(text, "#" .. id) or text) .. citation.suffix
   end
 
   return function(cite)
@@ -304,29 +297,6 @@ end
 
 -- Joining ---------------------------------------------------------------------------------------
 
--- The sidebar. One style rule for each chapter marks it, and unfolds its sections, on its own page.
-local function contents(chapters)
-  local blocks, rules, part = markup("<ul>"), List(), ""
-  for _, item in ipairs(chapters) do
-    local page = item.id .. ".html"
-    if item.part ~= part then
-      blocks:extend(markup('<li class="part">', plain(item.part), "</li>"))
-    end
-    part = item.part
-    for _, block in ipairs(item.blocks) do
-      if block.t == "Header" and block.level <= 2 then
-        local top = block.level == 1
-        local tag = ('<li class="%s" data-page="%s">'):format(top and "chapter" or "section", item.id)
-        local link = pandoc.Link(block.content, top and page or page .. "#" .. block.identifier)
-        blocks:extend(markup(tag, plain({ link }), "</li>"))
-      end
-    end
-    rules:insert(('body:has(main [id="%s"]) [data-page="%s"]'):format(item.id, item.id))
-  end
-  local style = "<style>" .. table.concat(rules, ",") .. "{display:block;--here:var(--accent)}</style>"
-  return blocks .. markup("</ul>"), markup(style)
-end
-
 local function opening(item, previous)
   local blocks = markup("// source: " .. item.file)
   if item.appendix and not previous.appendix then
@@ -338,11 +308,13 @@ local function opening(item, previous)
   return blocks
 end
 
-local function load(item, totals)
+local function load(item, totals, survey)
   chapter = item
   local blocks = pandoc.read(read(item.file .. ".md"), "markdown-implicit_figures").blocks:walk(refuse)
-  refuse_bad_maths(blocks)
-  blocks = blocks:walk({ Div = visible, CodeBlock = html_output })
+  if survey then
+    refuse_bad_maths(blocks)
+  end
+  blocks = blocks:walk({ Div = visible })
   local titles = blocks:filter(function(block) return block.t == "Header" and block.level == 1 end)
   if #titles ~= 1 or titles[1] ~= blocks[1] then
     return problem("a chapter must start with its one level-1 heading")
@@ -372,21 +344,23 @@ function Pandoc(doc)
     works[stringify(work.id)] = true
   end
   for _, item in ipairs(plan.chapters) do
-    load(item, totals)
+    load(item, totals, doc.meta.survey)
   end
   for _, item in ipairs(plan.chapters) do
     chapter = item
-    item.blocks = item.blocks and item.blocks:walk({ Cite = resolver(works, List(plan.elsewhere)) })
+    item.blocks = item.blocks and item.blocks:walk({ Cite = resolver(works, plan.known) })
   end
   stop_on_problems()
 
-  if not pdf then
-    doc.meta.contents, doc.meta["contents-style"] = contents(plan.chapters)
-    doc.meta["book-title"] = doc.meta.title
+  if doc.meta.survey then
+    io.stdout:write(pandoc.json.encode(labels))
+    os.exit(0)
   end
   for i, item in ipairs(plan.chapters) do
     if pdf then
       doc.blocks:extend(opening(item, plan.chapters[i - 1] or {}))
+    else
+      item.blocks[1].attributes = { file = item.file, part = item.part } -- for site.lua
     end
     item.blocks:insert(2, pandoc.Div({}, { class = "notebooks", file = item.file })) -- for shared.lua
     doc.blocks:extend(item.blocks)

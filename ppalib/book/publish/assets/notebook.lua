@@ -1,5 +1,5 @@
 -- Turn what crossref.lua makes for a page into the plain Markdown that Jupyter shows.
--- Comments mark each chapter, cell and fold for notebooks.py.
+-- Comments mark each chapter, cell and missing answer for notebooks.py.
 
 local DATA_NOTE = "Single hours are simulated, unless ppalib is given observed data."
 
@@ -11,8 +11,7 @@ local function span(element)
   if element.classes:includes("data-note") then
     return pandoc.Emph(DATA_NOTE)
   elseif element.classes:includes("equation") then
-    local number = pandoc.utils.stringify(element.content[2])
-    return pandoc.Math("DisplayMath", element.content[1].text:gsub("%s+$", "") .. " \\qquad \\text{" .. number .. "}\n")
+    return pandoc.Math("DisplayMath", (element.content[1].text:gsub("(%([%w.]+%))$", " \\text{%1}\n")))
   end
   return element.content
 end
@@ -28,11 +27,9 @@ local function div(element)
   return element.classes:includes("callout") and not marked and pandoc.BlockQuote(element.content) or element.content
 end
 
-local function raw(block)
-  if block.text:match("^<details") then
-    return mark(block.text:match("answer") and "answer" or "fold")
-  end
-  return block.text == "</details>" and mark("end") or {}
+local function listing(block)
+  local kind = block.classes[1]
+  return (kind == "cell" or kind == "answer") and mark(kind .. " " .. block.text) or nil
 end
 
 -- The title of a fold stands between two pieces of HTML.
@@ -52,8 +49,8 @@ return {
   {
     Span = span,
     Div = div,
-    RawBlock = raw,
-    CodeBlock = function(block) return block.classes:includes("cell") and mark("cell " .. block.text) or nil end,
+    RawBlock = function() return {} end,
+    CodeBlock = listing,
     Header = function(header) return header.level == 1 and { mark("chapter"), header } or nil end,
     Link = function(link) return not link.target:match("^%a+:") and link.content or nil end,
     Note = function(note)

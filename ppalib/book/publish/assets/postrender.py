@@ -1,4 +1,4 @@
-"""Quarto runs this after it renders, to add the notebooks and the slides."""
+"""Quarto runs this after it renders, to add the notebooks, the slides and the figures for phones."""
 
 import os
 from pathlib import Path

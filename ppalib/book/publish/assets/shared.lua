@@ -1,4 +1,4 @@
--- What both routes do alike: state the edition and the data, link the notebooks, and fit tables and figures to the page.
+-- What both routes do alike: state the edition and the data, link the notebooks, and fit cells and tables to the page.
 
 local root = quarto and quarto.project.directory or "."
 local file = assert(io.open(root .. "/_edition.json"))
@@ -17,11 +17,12 @@ end
 
 -- Read as plain text, since a folder's name may hold marks that mean something in Markdown.
 local function imprint()
-  return pandoc.Inlines(edition.version .. " " .. edition.data:gsub("`", ""))
+  local kind = edition.student and "Student edition, without answers, of " or "Edition of "
+  return pandoc.Inlines(kind .. edition.date .. ": " .. edition.version .. " " .. edition.data:gsub("`", ""))
 end
 
 function Meta(meta)
-  meta.edition = imprint()
+  meta.edition, meta.day, meta.student = imprint(), edition.date, edition.student
   return meta
 end
 
@@ -59,12 +60,24 @@ function Pandoc(doc)
   end
 end
 
--- The PDF, and the pages made without Quarto, lie in the same folder as the slides.
+-- The PDF, and the pages made without Quarto, lie at the top of the book.
 function Link(link)
-  if (pdf or not quarto) and link.target:match("^[%./a-z]*/slides%.pdf$") then
-    link.target = "slides.pdf"
+  local deck = link.target:match("^[%./a-z]*/(slides[%w/-]*%.pdf)$")
+  if (pdf or not quarto) and deck then
+    link.target = deck
     return link
   end
+end
+
+-- Blocks between two pieces of the output format's own markup.
+local function between(open, blocks, close)
+  local format = pdf and "typst" or "html"
+  return pandoc.Blocks({ pandoc.RawBlock(format, open) }) .. blocks .. pandoc.Blocks({ pandoc.RawBlock(format, close) })
+end
+
+-- What a cell displays as HTML arrives as a listing, since the text itself may hold no raw markup.
+function CodeBlock(block)
+  return block.classes:includes("html-output") and pandoc.RawBlock("html", block.text) or nil
 end
 
 function Div(div)
@@ -72,24 +85,30 @@ function Div(div)
     return notebooks(div.attributes.file, "")
   elseif div.classes:includes("data-note") then
     div.content = { pandoc.Para(markdown(edition.page)) }
-    return pdf and { pandoc.RawBlock("typst", "#data-note["), div, pandoc.RawBlock("typst", "]") } or div
-  elseif div.classes:includes("cell-output-stderr") then -- only Quarto lets this get so far
-    local text = div.content[1].text or pandoc.utils.stringify(div)
-    local source = pandoc.path.make_relative(quarto.doc.input_file, root)
-    if not pdf then
-      io.stderr:write(source, ": a cell wrote to standard error: ", text:gsub("\n", " "), "\n")
-    end
-    return {}
+    return pdf and between("#data-note[", div.content, "]") or div
+  elseif div.classes:includes("folded") then -- paper cannot fold, and so leaves the code out
+    local open = div.classes:includes("open")
+    local tag = ('<details class="code-fold"%s><summary>Code</summary>'):format(open and " open" or "")
+    return not pdf and between(tag, div.content, "</details>") or open and div.content or {}
+  elseif div.classes:includes("leading") then -- code, which stays with its output
+    return pdf and between("#block(sticky: true, width: 100%)[", div.content, "]") or div.content
+  elseif div.classes:includes("at-back") then
+    local heading = pandoc.Plain(div.content:remove(1).content)
+    return between("#answer[", { heading }, "][") .. div.content .. pandoc.Blocks({ pandoc.RawBlock("typst", "]") })
+  elseif pdf and (div.classes:includes("source") or div.classes:includes("to-come")) then -- on a slide
+    return between("#" .. div.classes[1] .. "[", div.content, "]")
   end
 end
 
 function Image(image)
   local pixels = tonumber(image.attributes.width)
+  if not quarto then
+    image.caption, image.attributes["fig-alt"] = image.attributes["fig-alt"] or image.caption, nil
+  end
   if pdf and pixels then
     image.attributes.width = math.min(100, math.floor(pixels / 8)) .. "%"
-    image.attributes.height = nil
-    return image
   end
+  return image
 end
 
 -- Typst leaves no gap between a case and its condition, and a wide one after an operator's name.
@@ -102,12 +121,21 @@ function Math(math)
   end
 end
 
--- A browser would break the line between a formula and the punctuation after it.
+local function is_unit(text)
+  return text:match("^%%") or text:match("^[kM]?EUR%f[%A]") or text:match("^[kMGT]Wh?%f[%A]")
+end
+
+-- A line must not break between a number and its unit, nor, in a browser, between a formula and its punctuation.
 function Inlines(inlines)
   for i = #inlines - 1, 1, -1 do
     local this, after = inlines[i], inlines[i + 1]
     if not pdf and this.t == "Math" and this.mathtype == "InlineMath" and after.t == "Str" then
       inlines[i] = pandoc.Span({ this, inlines:remove(i + 1) }, { class = "unbroken" })
+    elseif (this.t == "Space" or this.t == "SoftBreak") and after.t == "Str" and is_unit(after.text) then
+      local before = i > 1 and inlines[i - 1]
+      if before and (before.t == "Math" or before.t == "Str" and before.text:match("%d$")) then
+        inlines[i] = pandoc.Str("\u{a0}")
+      end
     end
   end
   return inlines

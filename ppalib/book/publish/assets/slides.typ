@@ -43,6 +43,14 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
 #let picture = image
 #let image(path, alt: none, ..size) = picture(path, alt: alt, width: 100%, height: 100%, fit: "contain")
 #let box(body) = block(width: 100%, height: 1fr, below: 0.6em, body)
+#let to-come(_) = box(rect(width: 100%, height: 100%, stroke: 0.5pt + muted))
+#let source(body) = block(above: 0.5em, below: 1em, width: 100%, align(right, text(9pt, fill: muted, body)))
+// So does a table, which shrinks if it must.
+#show figure.where(kind: table): it => box(layout(size => {
+  let needed = measure(it.body, width: size.width).height
+  let factor = calc.min(1, size.height / needed) * 100%
+  align(center, scale(factor, reflow: true, block(width: size.width, height: needed, it.body)))
+}))
 
 #show raw: set text(font: "DejaVu Sans Mono")
 #show raw.where(block: true): it => block(
@@ -61,3 +69,14 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
 #show table.cell.where(y: 0): set text(weight: "bold", fill: accent)
 
 $body$
+
+// For the build to report.
+#context {
+  let slides = query(heading.where(level: 2))
+  let starts = slides.map(it => it.location().page()) + (here().page() + 1,)
+  for (i, slide) in slides.enumerate() {
+    if starts.at(i + 1) > starts.at(i) + 1 [
+      #metadata("the slide on page " + str(starts.at(i)) + " runs over.")<remark>
+    ]
+  }
+}

@@ -1,0 +1,103 @@
+-- The last step of a web page on both routes: formulas that wrap on a narrow screen, and figures for phones.
+
+if FORMAT == "typst" then
+  return {}
+end
+
+local function set(text)
+  local found = {}
+  for word in text:gmatch("%S+") do
+    found[word] = true
+  end
+  return found
+end
+
+local GAPS = set([[\quad \qquad]])
+local RELATIONS = set([[= < > \le \ge \leq \geq \approx \sim \equiv \Rightarrow \Longrightarrow \iff]])
+local SIGNS = set("+ -")
+local NAMES = set([[\operatorname \ln \log \exp \sin \cos \tan \tanh \max \min \sup \inf \lim \det \arg]])
+local OPENERS = set([[{ ( [ \{ \left \begin \langle \lvert \lVert]])
+local CLOSERS = set([[} ) ] \} \right \end \rangle \rvert \rVert]])
+
+local function html(text)
+  return pandoc.RawInline("html", text)
+end
+
+-- Cut `tex` before each of the `marks` that stands in no bracket. Unpaired brackets leave it whole.
+local function cut(tex, marks)
+  local pieces, depth, start, at, last = pandoc.List(), 0, 1, 1, ""
+  while at <= #tex do
+    local token = tex:match("^\\%a+", at) or tex:match("^\\?.", at)
+    if last ~= "\\left" and last ~= "\\right" then
+      depth = depth + (OPENERS[token] and 1 or CLOSERS[token] and -1 or 0)
+      local follows_term = last ~= "" and not (RELATIONS[last] or SIGNS[last] or GAPS[last] or last:match("^[_^,:]$"))
+      if depth == 0 and marks[token] and (follows_term or marks == GAPS and last ~= "") then
+        pieces:insert(tex:sub(start, at - 1))
+        start = at
+      end
+    end
+    if depth < 0 then
+      break
+    end
+    at, last = at + #token, token:match("%S") and token or last
+  end
+  pieces:insert(tex:sub(start))
+  return depth == 0 and pieces or { tex }
+end
+
+-- Browsers leave out the thin spaces that TeX puts around a function's name, as in "2 ln 2".
+local function spaced(tex)
+  local thin = {}
+  for name, at in tex:gmatch("(\\%a+)()") do
+    if NAMES[name] then
+      local start = at - #name
+      thin[start] = tex:sub(1, start - 1):gsub("\\%a+", ";"):match("[%w)]%s*$") ~= nil
+      at = name == "\\operatorname" and tex:match("^%*?%b{}()", at) or at
+      while tex:match("^[_^]", at) do
+        at = tex:match("^.%b{}()", at) or tex:match("^.\\%a+%b{}()", at) or tex:match("^.\\%a+()", at) or at + 2
+      end
+      local next = tex:match("^%s*(\\%a+)", at) or tex:match("^%s*(%w)", at)
+      thin[at] = next and not (OPENERS[next] or CLOSERS[next] or RELATIONS[next] or next:match("^\\[bB]ig"))
+    end
+  end
+  return (tex:gsub("()(.)", function(at, byte) return thin[at] and "\\," .. byte or byte end))
+end
+
+local function mathml(tex)
+  local formula = pandoc.Pandoc(pandoc.Plain(pandoc.Math("DisplayMath", tex)))
+  return pandoc.write(formula, "html", { html_math_method = "mathml", wrap_text = "none" })
+end
+
+-- Nested boxes, so that a line breaks first between formulas, then before a relation, then before a sign.
+local function boxes(tex, levels, level)
+  if level > #levels then
+    return (mathml(tex):gsub('display="block"', 'displaystyle="true"', 1))
+  end
+  local pieces = pandoc.List()
+  for i, piece in ipairs(cut(tex, levels[level])) do
+    piece = i == 1 and piece or level == 1 and piece:gsub("^\\q?quad", "") or "{}" .. piece
+    pieces:insert(piece:match("%S") and boxes(piece, levels, level + 1) or nil)
+  end
+  local class = level == 1 and "formula" or "terms"
+  return #pieces == 1 and level > 1 and pieces[1] or ('<span class="%s">%s</span>'):format(class, table.concat(pieces))
+end
+
+function Math(math)
+  math.text = spaced(math.text)
+  if math.mathtype == "InlineMath" then
+    return math
+  end
+  local tex, number = math.text:match("^(.*)\\qquad{?(%([%w.]+%))}?%s*$") -- Quarto writes the number into the formula
+  local formula = boxes(tex or math.text, { GAPS, RELATIONS, SIGNS }, 1)
+  number = number and '<span class="equation-number">' .. number .. "</span>" or ""
+  return html('<span class="displayed">' .. formula .. number .. "</span>")
+end
+
+function Image(image)
+  if image.classes:includes("plot") then
+    local narrow = image.attributes.narrow
+    local source = narrow and ('<source media="(max-width: 36rem)" srcset="%s">'):format(narrow) or ""
+    image.attributes.narrow = nil
+    return { html("<picture>" .. source), image, html("</picture>") }
+  end
+end
