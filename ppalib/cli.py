@@ -1,5 +1,6 @@
 """The ``ppalib`` command. Results go to standard output; progress, warnings and errors to standard error."""
 
+import functools
 import sys
 import warnings
 from typing import Annotated
@@ -41,9 +42,10 @@ def _root(
 
 def main() -> None:
     """Run the command. Bad input ends it with one message and status 2."""
-    progress.shown.set(True)
+    progress.shown.set(sys.stderr.isatty())
     warnings.simplefilter("default", DataWarning)
-    warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+    once = functools.cache(note)
+    warnings.showwarning = lambda message, *_, **__: once(f"warning: {message}")
     try:
         app()
     except InputError as error:

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 import ppalib
+from ppalib.support import progress
 
 
 def test_capture_gives_the_same_table_in_both_modes(cli, observed_folder):
@@ -72,3 +73,16 @@ def test_help_imports_nothing_heavy():
     )
     assert "hedge" in done.stdout and "ppalib.cli" in done.stderr
     assert not [name for name in ("numba", "pandas", "scipy") if f" {name}" in done.stderr]
+
+
+def test_a_count_with_a_thousands_mark_is_refused(cli):
+    assert "'10.000' is not a whole number" in cli("price", "--paths", "10.000", status=2).err
+
+
+def test_progress_stays_out_of_a_redirected_log(cli, monkeypatch):
+    seen = []
+    monkeypatch.setattr("ppalib.cli.app", lambda: sys.exit(seen.append(progress.shown.get()) or 0))
+    cli()
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    cli()
+    assert seen == [False, True]

@@ -9,9 +9,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from ppalib.errors import InputError
+
+
+def whole_number(text: str | int) -> int:
+    """A count on the command line. Typer's own parser takes ``10.000`` for ten."""
+    try:
+        return int(text)
+    except ValueError:
+        raise BadParameter(f"{text!r} is not a whole number; write it without dots or commas, as 10000") from None
+
 
 Contract = Annotated[
     Path | None, Argument(metavar="[CONTRACT.toml]", help="A contract file. Without one: 50 MW over 2025.")
@@ -24,8 +33,8 @@ Quotes = Annotated[Path | None, Option(metavar="FILE", help="Base and peak futur
 Tech = Annotated[str | None, Option(metavar="wind|solar", help="Technology.")]
 Start = Annotated[str | None, Option(metavar="YYYY-MM", help="First month.")]
 End = Annotated[str | None, Option(metavar="YYYY-MM", help="Last month, included.")]
-Paths = Annotated[int, Option(help="Number of simulated paths.")]
-Seed = Annotated[int, Option(help="The seed, which alone fixes the paths.")]
+Paths = Annotated[int, Option(parser=whole_number, metavar="N", help="Number of simulated paths.")]
+Seed = Annotated[int, Option(parser=whole_number, metavar="N", help="The seed, which alone fixes the paths.")]
 NoCache = Annotated[bool, Option("--no-cache", help="Neither read nor write cached fits and paths.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 

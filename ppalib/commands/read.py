@@ -12,7 +12,7 @@ Text = str | None
 
 
 def read(
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="CSV or Excel files, merged by time.")],
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="CSV, Excel, Parquet or zip files, merged by time.")],
     timezone: Annotated[Text, Option(metavar="NAME", help="Clock of times that name none, as UTC.")] = None,
     column: Annotated[
         list[str] | None, Option(metavar="SERIES=HEADER", help="The column of a series, as solar_mw=Yield.")

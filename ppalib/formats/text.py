@@ -42,7 +42,8 @@ def decode(data: bytes, path: str | Path, encoding: str | None = None, legacy: b
         if not (legacy and encoding is None and chosen == "utf-8"):
             line = data[: getattr(error, "start", 0)].count(b"\n") + 1
             raise InputError(
-                f"{path}, line {line}: this is not {encoding or 'UTF-8 or UTF-16'} text; save it as UTF-8"
+                f"{path}, line {line}: this is not {encoding or 'UTF-8 or UTF-16'} text; "
+                f"save it as {'CSV UTF-8' if legacy else 'UTF-8'}"
             ) from None
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")

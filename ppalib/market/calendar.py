@@ -6,6 +6,8 @@ Hours are stamped in UTC at their start. Months, peak hours and day types follow
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from importlib import resources
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import holidays
@@ -41,6 +43,21 @@ def _holidays(country: str, *years: int) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(sorted(holidays.country_holidays(country, years=years) if country else ()))
 
 
+class Place(NamedTuple):
+    """A country's ISO code, and a longitude [degrees east]."""
+
+    country: str
+    longitude: float
+
+
+@lru_cache(maxsize=32)
+def whereabouts(timezone: str) -> Place | None:
+    """Where the city lies after which a time zone is named, if it is named after one."""
+    table = resources.files("tzdata").joinpath("zoneinfo/zone.tab").read_text(encoding="utf-8")
+    found = re.search(rf"^(\w\w)\t[-+]\d+([-+]\d{{3}})(\d\d)\d*\t{re.escape(timezone)}(?:\t|$)", table, re.M)
+    return Place(found[1], float(found[2]) + float(found[2][0] + found[3]) / 60) if found else None
+
+
 @dataclass(frozen=True)
 class Zone:
     """The clock and the public holidays of a bidding zone.
@@ -66,9 +83,14 @@ class Zone:
         except (NotImplementedError, AttributeError, TypeError):
             raise InputError(f"holidays must be a country code like DE, not {self.holidays!r}") from None
 
+    @property
+    def clock(self) -> ZoneInfo:
+        """The time zone as an object. Given its name instead, pandas 2 ends summer time in 2037."""
+        return ZoneInfo(self.timezone)
+
     def midnights(self, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
         """The UTC times at which the given local days begin."""
-        local = days.tz_localize(self.timezone, ambiguous=np.ones(len(days), bool), nonexistent="shift_forward")
+        local = days.tz_localize(self.clock, ambiguous=np.ones(len(days), bool), nonexistent="shift_forward")
         return local.tz_convert("UTC").as_unit("s")
 
     def hours(self, start: object, end: object) -> pd.DatetimeIndex:
@@ -79,7 +101,7 @@ class Zone:
 
     def local(self, hours: pd.DatetimeIndex) -> pd.DatetimeIndex:
         """What the wall clock shows at each hour."""
-        return hours.tz_convert(self.timezone).tz_localize(None)
+        return hours.tz_convert(self.clock).tz_localize(None)
 
     def months(self, hours: pd.DatetimeIndex) -> pd.PeriodIndex:
         """The delivery month of each hour."""

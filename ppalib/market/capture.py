@@ -17,21 +17,19 @@ def monthly_capacity(panel: Panel, technology: str) -> pd.Series:
 def monthly_statistics(panel: Panel) -> pd.DataFrame:
     """Summarise each local month.
 
-    An hour counts when it has a price and the output of every technology that the month has at all,
-    so that baseload and capture prices always cover the same hours.
+    Each statistic uses its own hours: baseload all that have a price, and a technology's those that also have
+    its output.
 
     Returns
     -------
-    One row a month: ``hours``; ``baseload``, ``peak`` and ``demand_weighted`` [EUR/MWh]; mean ``load_mw``
+    One row a month: ``hours`` with a price; ``baseload``, ``peak`` and ``demand_weighted`` [EUR/MWh]; mean ``load_mw``
     and ``temperature_c``; and for each technology its mean capacity factor ``wind``, its ``wind_capture``
     price, and the realised ``wind_profile`` and ``wind_covariance`` terms [EUR/MWh], which add up to the
     capture price less baseload; and its ``wind_capacity_mw``. A series that is absent has no columns.
+    A technology that lacks part of some month also has its count of hours, ``wind_hours``.
     """
     technologies = [name for name in TECHNOLOGIES if name in panel]
-    known = panel[PRICE].notna()
-    for name in technologies:
-        known &= panel[name].notna() | (panel[name].groupby(panel.months).transform("count") == 0)
-    frame = panel.frame[known]
+    frame = panel.frame[panel[PRICE].notna()]
     price, month = frame[PRICE], panel.zone.months(frame.index)
     by_hour = [month, panel.zone.local(frame.index).hour]
 
@@ -49,6 +47,9 @@ def monthly_statistics(panel: Panel) -> pd.DataFrame:
     typical_price = price.groupby(by_hour).transform("mean")
     for name in technologies:
         out[name] = frame[name].groupby(month).mean()
+        counts = frame[name].groupby(month).count()
+        if ((counts > 0) & (counts < out["hours"])).any():
+            out[f"{name}_hours"] = counts
         if GENERATION[name] in panel:
             out[f"{name}_capacity_mw"] = monthly_capacity(panel, name)
         out[f"{name}_capture"] = weighted(frame[name])
@@ -58,14 +59,25 @@ def monthly_statistics(panel: Panel) -> pd.DataFrame:
     return out
 
 
+def missing_hours(panel: Panel) -> pd.DataFrame:
+    """By month, the ``hours`` from the first price to the last, and how many of them each statistic lacks."""
+    price = panel[PRICE]
+    frame = panel.frame.loc[price.first_valid_index() : price.last_valid_index()]
+    lacking = pd.DataFrame({"hours": True, "baseload": frame[PRICE].isna()})
+    for name in TECHNOLOGIES:
+        if name in panel:
+            lacking[name] = lacking["baseload"] | frame[name].isna()
+    return lacking.groupby(panel.zone.months(frame.index)).sum()
+
+
 def capture_table(monthly: pd.DataFrame) -> pd.DataFrame:
     """Add monthly statistics up to calendar years.
 
     Returns
     -------
     One row for each year and technology: the ``hours`` with data, ``full_load_hours`` [MWh/MW], ``baseload``
-    and ``capture_price`` [EUR/MWh], ``capture_rate`` (over baseload) and ``revenue`` [EUR/MW]. With load,
-    also the ``demand_weighted`` price and the ``value_factor`` (capture price over it).
+    and ``capture_price`` [EUR/MWh], ``capture_rate`` (over the baseload of the months that have its output) and
+    ``revenue`` [EUR/MW]. With load, also the ``demand_weighted`` price and the ``value_factor`` (capture price over it).
     """
     rows = {}
     for year, months in monthly.groupby(monthly.index.year):
@@ -73,12 +85,13 @@ def capture_table(monthly: pd.DataFrame) -> pd.DataFrame:
             if name not in months or not months[name].sum() > 0:
                 continue
             part = months[months[name].notna()]
-            energy = part["hours"] * part[name]
+            hours = part.get(f"{name}_hours", part["hours"])
+            energy = hours * part[name]
             revenue = (energy * part[f"{name}_capture"]).sum()
-            row = {"hours": part["hours"].sum(), "full_load_hours": energy.sum()}
-            row["baseload"] = np.average(part["baseload"], weights=part["hours"])
+            row = {"hours": hours.sum(), "full_load_hours": energy.sum()}
+            row["baseload"] = np.average(months["baseload"], weights=months["hours"])
             row["capture_price"] = revenue / energy.sum()
-            row["capture_rate"] = row["capture_price"] / row["baseload"]
+            row["capture_rate"] = row["capture_price"] / np.average(part["baseload"], weights=part["hours"])
             if LOAD in part and part[LOAD].notna().all():
                 row["demand_weighted"] = np.average(part["demand_weighted"], weights=part["hours"] * part[LOAD])
                 row["value_factor"] = row["capture_price"] / row["demand_weighted"]

@@ -1,5 +1,6 @@
 """Turn a folder of data files into a panel."""
 
+import contextlib
 import warnings
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -10,16 +11,17 @@ import numpy as np
 import pandas as pd
 
 from ppalib.errors import DataWarning, InputError
-from ppalib.market.calendar import Zone
-from ppalib.market.panel import COLUMNS, GENERATION, Panel
-from ppalib.sources.reading import headers, settings
+from ppalib.market.calendar import Zone, whereabouts
+from ppalib.market.panel import COLUMNS, GENERATION, PRICE, Panel
+from ppalib.sources.reading import headers, sense, settings
 from ppalib.sources.reading.capacity import capacity_factor, is_capacity, read_capacity
-from ppalib.sources.reading.hourly import read_hourly
-from ppalib.sources.reading.merging import Piece, hourly_frame, merge_all
-from ppalib.sources.reading.options import Options
-from ppalib.sources.reading.table import NoSeriesError, read_tables
+from ppalib.sources.reading.files import is_data_name, read_tables
+from ppalib.sources.reading.hourly import idle_options, read_all
+from ppalib.sources.reading.merging import Piece, hourly_frame, merge_all, quarter_frame
+from ppalib.sources.reading.options import Options, advising
+from ppalib.sources.reading.table import NoSeriesError, Table
+from ppalib.sources.reading.zones import GERMANY
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".zip")
 _State = tuple[tuple[str, int, int], ...]
 
 
@@ -29,9 +31,7 @@ def _state(folder: Path) -> _State:
         return tuple(
             (path.name, path.stat().st_size, path.stat().st_mtime_ns)
             for path in sorted(folder.iterdir())
-            if (path.suffix.lower() in _SUFFIXES or path.name == settings.NAME)
-            and not path.name.lower().startswith((".", "~", "readme.", "quotes.csv"))
-            and path.is_file()
+            if (is_data_name(path.name) or path.name == settings.NAME) and path.is_file()
         )
     except OSError as error:
         raise InputError(f"cannot read the folder {folder}: {error.strerror}") from None
@@ -54,29 +54,50 @@ def _contents(folder: Path, state: _State) -> tuple[settings.Settings, list[Piec
     for name in names:
         if (options := matched.get(name, Options())) is None:
             continue
-        options = replace(options, timezone=options.timezone or stated.timezone)
-        try:
-            for table in read_tables(folder / name, options):
-                try:
-                    if not is_capacity(table):
-                        hourly += read_hourly(table, options, notes)
-                    elif headers.publisher(table) == "smard":
-                        from_smard += read_capacity(table, options)
-                    else:
-                        capacities += read_capacity(table, options)
-                except NoSeriesError as error:
-                    notes.append(_advice(f"passed over {error}", name))
-        except NoSeriesError as error:
-            notes.append(_advice(f"passed over {error}", name))
-        except InputError as error:
-            raise InputError(_advice(str(error), name)) from None
+        options = replace(options, home=stated.timezone)
+        with advising(f'in a data folder, options go under [files."{name}"] in {settings.NAME}', notes):
+            try:
+                tables = read_tables(folder / name, options, notes)
+                for table in (listed := [table for table in tables if is_capacity(table)]):
+                    (from_smard if headers.publisher(table) == "smard" else capacities).extend(
+                        _capacity(table, options, notes)
+                    )
+                pieces = read_all([table for table in tables if table not in listed], options, notes)
+                hourly += pieces
+                notes += idle_options(options, pieces)
+            except NoSeriesError as error:
+                notes.append(f"passed over {error}")
     others = {piece.series for piece in capacities}  # publishers count capacity differently, so do not mix
     return stated, hourly, capacities + [piece for piece in from_smard if piece.series not in others], notes
 
 
-def _advice(message: str, name: str) -> str:
-    where = f' (in a data folder, options go under [files."{name}"] in {settings.NAME})'
-    return message + (where if " --" in message else "")
+def _capacity(table: Table, options: Options, notes: list[str]) -> list[Piece]:
+    try:
+        return read_capacity(table, options)
+    except NoSeriesError as error:
+        notes.append(f"passed over {error}")
+        return []
+
+
+def _zone(stated: settings.Settings, hourly: list[Piece], notes: list[str]) -> Zone:
+    """The folder's clock and holidays. Unless stated, the holidays are those of the clock's country."""
+    named = {piece.zone: piece.path for piece in hourly if piece.zone and piece.zone != "DE-AT-LU"}
+    if len(named) > 1:
+        notes.append("the files are for different zones: " + ", ".join(f"{z} in {p}" for z, p in named.items()))
+    timezone = stated.timezone or Zone.timezone
+    if stated.holidays is not None:
+        return Zone(timezone, stated.holidays)
+    if (place := whereabouts(timezone)) and place.country != Zone.holidays:
+        with contextlib.suppress(InputError):  # a country whose holidays are not known
+            zone = Zone(timezone, place.country)
+            notes.append(f"{settings.NAME} sets no holidays, so those of {place.country} apply, like its clock")
+            return zone
+    if foreign := sorted(named.keys() - GERMANY):
+        notes.append(
+            f"{named[foreign[0]]} is for {foreign[0]}, but German holidays and the clock of {timezone} "
+            f"apply; set timezone and holidays in {settings.NAME}"
+        )
+    return Zone(timezone)
 
 
 def _breaks(rows: pd.DataFrame) -> pd.Series:
@@ -91,16 +112,8 @@ def _panel(folder: Path, state: _State) -> tuple[Panel, list[str]]:
     stated, hourly, capacities, notes = _contents(folder, state)
     if not hourly:
         raise InputError("; ".join([f"{folder} has no CSV or Excel file of hourly data", *notes[:3]]))
-    holidays = Zone.holidays if stated.holidays is None else stated.holidays
-    zone, notes = Zone(stated.timezone or Zone.timezone, holidays), list(notes)
-    named = {piece.zone: piece.path for piece in hourly if piece.zone and piece.zone != "DE-AT-LU"}
-    if len(named) > 1:
-        notes.append("the files are for different zones: " + ", ".join(f"{z} in {p}" for z, p in named.items()))
-    if stated.holidays is None and (foreign := sorted(named.keys() - headers.GERMANY)):
-        notes.append(
-            f"{named[foreign[0]]} is for {foreign[0]}, but German holidays and the clock of {zone.timezone} "
-            f"apply; set timezone and holidays in {settings.NAME}"
-        )
+    notes = list(notes)
+    zone = _zone(stated, hourly, notes)
     merged, installed = merge_all(hourly), merge_all(capacities)
     frame = hourly_frame(hourly, merged, COLUMNS)
     for technology, name in GENERATION.items():
@@ -108,6 +121,7 @@ def _panel(folder: Path, state: _State) -> tuple[Panel, list[str]]:
             capacity = stated.capacity.get(name, installed.get(name))
             factor = capacity_factor(merged[name], technology, capacity, zone, notes)
             frame[technology] = factor.reindex(frame.index.asi8).to_numpy()
+            sense.check_full_load(frame[technology], technology, zone, notes)
     return Panel(frame, zone, breaks={name: _breaks(rows) for name, rows in merged.items()}), notes
 
 
@@ -131,3 +145,11 @@ def read_folder(folder: Path) -> Panel:
     for note in dict.fromkeys(notes):
         warnings.warn(note, DataWarning, stacklevel=1)  # one place, so that each shows once
     return replace(panel, frame=panel.frame.copy())
+
+
+def read_quarter_hours(folder: Path) -> pd.DataFrame:
+    """Prices [EUR/MWh] and output [MW] by the quarter hour, for the hours that the files give as finely.
+
+    The index is the start in UTC. The frame is empty if all files are coarser. `read_folder` gives the warnings.
+    """
+    return quarter_frame(_contents(folder.resolve(), _state(folder))[1], (PRICE, *GENERATION.values()))

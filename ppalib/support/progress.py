@@ -1,4 +1,4 @@
-"""Progress bars. The command line turns them on; as a library, ppalib prints nothing."""
+"""Progress bars. The command line turns them on at a terminal; as a library, ppalib prints nothing."""
 
 from contextvars import ContextVar
 

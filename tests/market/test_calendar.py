@@ -61,3 +61,8 @@ def test_peak_hours_and_holidays_follow_the_local_clock():
 def test_bad_settings_are_named(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_summer_time_goes_on_after_2037():
+    assert Zone().hours("2040-07", "2040-07")[0] == pd.Timestamp("2040-06-30 22:00Z")
+    assert Zone().local(pd.DatetimeIndex(["2040-07-01 10:00Z"]))[0].hour == 12

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from ppalib import Panel, Zone
-from ppalib.market.capture import capture_table, monthly_statistics
+from ppalib.market.capture import capture_table, missing_hours, monthly_statistics
 
 # Baseload, wind and solar capture prices on the German data, computed by a separate script.
 REFERENCE = {
@@ -38,9 +38,19 @@ def test_a_daily_shape_is_profile_and_a_windy_day_is_covariance():
     assert row[["wind_capture", "wind_profile", "wind_covariance"]].tolist() == pytest.approx([60, 0, -10])
 
 
-def test_hours_without_output_data_leave_baseload_too():
+def test_each_statistic_uses_its_own_hours():
     hours = Zone().hours("2025-06", "2025-06")
-    first = np.arange(len(hours)) < 100
-    frame = pd.DataFrame({"price_eur_mwh": np.where(first, 900, 50), "wind": np.where(first, np.nan, 0.2)}, hours)
+    first = np.arange(len(hours)) < 120
+    frame = pd.DataFrame({"price_eur_mwh": np.where(first, 110, 50), "wind": np.where(first, np.nan, 0.2)}, hours)
+    panel = Panel(frame.assign(solar=0.1))
+    table = capture_table(monthly_statistics(panel))[["hours", "full_load_hours", "baseload", "capture_price"]]
+    np.testing.assert_allclose(table, [[600, 120, 60, 50], [720, 72, 60, 60]])
+    assert missing_hours(panel).iloc[0].to_dict() == {"hours": 720, "baseload": 0, "wind": 120, "solar": 0}
+
+
+def test_a_month_without_output_stays_in_baseload_but_not_in_the_rate():
+    hours = Zone().hours("2025-07", "2025-08")
+    july = np.arange(len(hours)) < 744
+    frame = pd.DataFrame({"price_eur_mwh": np.where(july, 100, 50), "wind": np.where(july, np.nan, 0.2)}, hours)
     row = capture_table(monthly_statistics(Panel(frame))).iloc[0]
-    assert row[["hours", "baseload", "capture_price"]].tolist() == pytest.approx([620, 50, 50])
+    assert row[["hours", "baseload", "capture_price", "capture_rate"]].tolist() == pytest.approx([744, 75, 50, 1])

@@ -187,7 +187,7 @@ def test_overlapping_files_merge_up_to_rounding(file):
 
 
 def test_large_input_is_refused_unread(tmp_path, monkeypatch):
-    monkeypatch.setattr("ppalib.sources.reading.table.MOST_BYTES", 10**6)
+    monkeypatch.setattr("ppalib.sources.reading.files.MOST_BYTES", 10**6)
     with (tmp_path / "a.csv").open("wb") as sparse:
         sparse.truncate(200_000_001)
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as book:

@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -12,7 +12,8 @@ from ppalib.errors import InputError
 
 TABLES = (
     "summary", "terms", "strike", "ranges", "cash-flows", "futures-inception", "futures-rolls", "term-sheet", "risk",
-    "basis-risk", "mix", "assumptions", "quotes",
+    "basis-risk", "mix", "assumptions", "quotes", "orders", "position", "booked", "bid", "stress", "credit",
+    "contracts", "claims-risk", "rolled",
 )  # fmt: skip
 NAMES = ("report.html", "report.pdf", *(f"{name}.csv" for name in TABLES))
 RECORD = ".ppalib-report"  # a line for each file written, by which a later run knows it unchanged
@@ -46,7 +47,8 @@ def write(files: Mapping[str, bytes], out: Path) -> None:
     files = {**files, RECORD: b"\n".join(_line(name, content) for name, content in files.items())}
     try:
         out.mkdir(parents=True, exist_ok=True)
-        stage = Path(tempfile.mkdtemp(dir=out, prefix=".part-"))
+        stage = out / f".part-{uuid.uuid4().hex}"
+        stage.mkdir()  # not mkdtemp: on Windows, its owner-only rights would stay with the files
         with contextlib.ExitStack() as undo:
             undo.callback(shutil.rmtree, stage, ignore_errors=True)
             for name, content in files.items():

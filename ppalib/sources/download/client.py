@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -44,6 +45,10 @@ class Service:
         return f"{override.rstrip('/')}/{self.name.lower()}"
 
 
+class TooSlowError(InputError):
+    """The answer took too long, and a client that `can_split` should ask for less."""
+
+
 class _Passing(Exception):
     """A failure that may go away, and how long [s] the service asked us to wait."""
 
@@ -62,6 +67,23 @@ def _retry_after(response: requests.Response) -> float:
         return Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
     except InvalidHeader:
         return 0
+
+
+def _why_not(error: OSError) -> str:
+    """Why no connection came about: the CA bundle, the proxy, the certificate or the network."""
+    variable = next((name for name in ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE") if os.environ.get(name)), None)
+    if refusal := re.search(r"Tunnel connection failed: (\d+)", str(error)):
+        wants = "a user name and password in HTTPS_PROXY" if refusal[1] == "407" else "this host to be allowed"
+        return f"the proxy refused the connection with HTTP {refusal[1]}; it needs {wants}"
+    if variable and re.search(r"CA certificate bundle|NO_CERTIFICATE|PEM lib", str(error)):
+        return f"{variable} names {os.environ[variable]}, which is not a file of PEM certificates"
+    if isinstance(error, requests.exceptions.ProxyError):
+        return "the proxy does not answer; check HTTPS_PROXY"
+    if "CERTIFICATE_VERIFY_FAILED" in str(error):
+        if variable:
+            return f"its certificate was not accepted by those in {variable}, {os.environ[variable]}"
+        return "its certificate was not accepted; REQUESTS_CA_BUNDLE can name your company's"
+    return f"check the network, HTTPS_PROXY and {OVERRIDE}"
 
 
 def _decode(service: Service, response: requests.Response) -> Any:
@@ -88,10 +110,14 @@ def _decode(service: Service, response: requests.Response) -> Any:
 
 @dataclass(frozen=True)
 class Client:
-    """One connection pool, and the time at which each endpoint was last asked."""
+    """One connection pool, and the time at which each endpoint was last asked.
+
+    With `can_split`, a request that times out is not repeated, but raises `TooSlowError`.
+    """
 
     session: requests.Session
     asked: dict[tuple[str, str], float] = field(default_factory=dict)
+    can_split: bool = False
 
     def get(self, service: Service, path: str, **query: str | float) -> Any:
         """The decoded answer, or None if the service has no such data."""
@@ -116,7 +142,9 @@ class Client:
         self.asked[endpoint] = time.monotonic()
         try:
             response = self.session.get(url, params=query, timeout=TIMEOUT)
-        except requests.Timeout:
+        except requests.Timeout as error:
+            if self.can_split and isinstance(error, requests.ReadTimeout):
+                raise TooSlowError(f"{service.name} gave no answer in time") from None
             raise _Passing("no answer in time") from None
         except (requests.exceptions.ChunkedEncodingError, requests.exceptions.ContentDecodingError):
             raise _Passing("the answer was cut off") from None
@@ -124,12 +152,9 @@ class Client:
             # requests wraps a MaxRetryError when it never got through, and another error when the line broke.
             if type(error) is requests.ConnectionError and not isinstance(error.args[0], MaxRetryError):
                 raise _Passing("the connection broke") from None
-            advice = (
-                "its certificate was not accepted; REQUESTS_CA_BUNDLE can name your company's"
-                if isinstance(error, requests.exceptions.SSLError)
-                else f"check the network, HTTPS_PROXY and {OVERRIDE}"
-            )
-            raise InputError(f"cannot reach {service.name} at {urlsplit(url).hostname}: {advice}") from None
+            raise InputError(f"cannot reach {service.name} at {urlsplit(url).hostname}: {_why_not(error)}") from None
+        if self.can_split and response.status_code in (408, 504, 524):
+            raise TooSlowError(f"{service.name} gave no answer in time")
         return _decode(service, response)
 
 

@@ -16,7 +16,7 @@ _PUBLISHER = "Energy-Charts.info (Fraunhofer ISE)"
 _CREDIT = f"{_PUBLISHER}, CC BY 4.0"
 _WIND = {"Wind onshore": "wind_onshore_mw", "Wind offshore": "wind_offshore_mw"}
 _POWER = _WIND | {"Solar": "solar_mw", "Load": LOAD}
-_CAPACITY = _WIND | {"Solar AC": "solar_ac_mw"}  # the inverters' rating; "Solar DC" is the panels'
+_CAPACITY = _WIND | {"Solar AC": "solar_ac_mw", "Solar DC": "solar_dc_mw"}  # the inverters' and the panels' rating
 
 
 def _get(client: Client, path: str, **query: str) -> Any:
@@ -46,7 +46,10 @@ def price(client: Client, zone: BiddingZone, hours: pd.DatetimeIndex) -> tuple[p
         for area, part in zone.price_areas(hours).items():
             if (answer := _get(client, "price", bzn=area, **_span(part))) is None:
                 continue
-            if answer["unit"].replace(" ", "") != "EUR/MWh":
+            if (unit := (answer["unit"] or "").replace(" ", "").lower()) in ("", "nounit"):
+                message = f"Energy-Charts gave no unit for the prices of {area}; they are taken as EUR/MWh"
+                warnings.warn(message, DataWarning, 2)
+            elif unit != "eur/mwh":
                 raise ValueError(f"its prices are in {answer['unit']!r}, not EUR/MWh")
             prices = hourly(answer["unix_seconds"], {PRICE: answer["price"]})
             frame = frame.combine_first(prices.reindex(part))
@@ -84,4 +87,9 @@ def capacity(client: Client, zone: BiddingZone) -> tuple[pd.DataFrame, str]:
             raise ValueError("it names a period twice")
         if ((gigawatts < 0) | (gigawatts > 1000)).any(axis=None):
             raise ValueError("its capacities cannot be in GW")
-    return 1000 * gigawatts.reindex(columns=list(_CAPACITY.values())).sort_index(), _CREDIT
+    rated = gigawatts.columns[(gigawatts > 0).any()]
+    solar = "solar_dc_mw" if "solar_dc_mw" in rated and "solar_ac_mw" not in rated else "solar_ac_mw"
+    if solar == "solar_dc_mw":
+        message = f"{zone.code} has solar capacity only as the panels' (DC) rating, so its capacity factor is per MWp"
+        warnings.warn(message, DataWarning, 2)
+    return 1000 * gigawatts.reindex(columns=[*_WIND.values(), solar]).sort_index(), _CREDIT

@@ -12,16 +12,14 @@ from ppalib.sources.download.store import ADVICE, NAME
 from ppalib.sources.download.zones import BiddingZone
 from ppalib.sources.reading import settings
 from ppalib.sources.reading.capacity import is_capacity
+from ppalib.sources.reading.files import is_data_name, read_tables
 from ppalib.sources.reading.hourly import read_hourly
 from ppalib.sources.reading.options import Options
-from ppalib.sources.reading.table import read_tables
-
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
 
 def _clash(path: Path, options: Options, zone: BiddingZone, hours: pd.DatetimeIndex) -> str | None:
     try:
-        for table in read_tables(path, options):
+        for table in read_tables(path, options, []):
             if is_capacity(table):
                 return "installed capacity"
             for piece in read_hourly(table, options, []):
@@ -41,7 +39,7 @@ def check_neighbours(folder: Path, zone: BiddingZone, hours: pd.DatetimeIndex) -
     if path.exists() and timezone != zone.timezone:
         raise InputError(f"{path} is for {timezone}, but {zone.code} is in {zone.timezone}; {ADVICE}")
     for path in sorted(folder.glob("[!.~]*")):
-        if path.suffix.lower() not in _SUFFIXES or NAME.fullmatch(path.name):
+        if not is_data_name(path.name) or NAME.fullmatch(path.name):
             continue
         options: Options | None = Options()
         for pattern, chosen in stated.files.items():

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +12,7 @@ from ppalib.errors import DataWarning, InputError
 from ppalib.market.calendar import HOUR, month_range
 from ppalib.market.panel import LOAD, PRICE, TEMPERATURE
 from ppalib.sources.download import energy_charts, open_meteo, smard, store
-from ppalib.sources.download.client import Client
+from ppalib.sources.download.client import Client, TooSlowError
 from ppalib.sources.download.neighbours import check_neighbours
 from ppalib.sources.download.zones import BiddingZone, find_zone
 from ppalib.support.progress import progress
@@ -47,15 +47,33 @@ def _warn(path: Path, gaps: pd.DataFrame, unit: str) -> None:
 
 
 def _update_capacity(client: Client, folder: Path, zone: BiddingZone, months: pd.PeriodIndex) -> None:
-    path, columns = folder / store.CAPACITY, ("wind_onshore_mw", "solar_ac_mw")
+    path = folder / store.CAPACITY
+
+    def gaps() -> pd.DataFrame:
+        solar = "solar_dc_mw" if "solar_dc_mw" in store.load(path) else "solar_ac_mw"
+        return _gaps(path, dates, ("wind_onshore_mw", solar))
+
     dates = energy_charts.capacity_dates(zone, months)
     dates = dates[dates < _now().tz_localize(None).normalize()]  # a running period's value is not its last
-    if _gaps(path, dates, columns).any(axis=None):
+    if gaps().any(axis=None):
         frame, credit = energy_charts.capacity(client, zone)
         known = frame.dropna(how="all").index
         first = max(known[known <= dates[0]], default=dates[0])  # publication can lag by a year
         store.add(path, frame.loc[first : dates[-1]], credit, energy_charts.SERVICE.name, zone)
-        _warn(path, _gaps(path, dates, columns), "dates")
+        _warn(path, gaps(), "dates")
+
+
+def _fetch(client: Client, path: Path, zone: BiddingZone, part: _Part, hours: pd.DatetimeIndex) -> None:
+    """Fetch and store `hours`. A span that times out is halved, down to single months."""
+    months = zone.calendar.months(hours)
+    try:
+        frame, credit = part.fetch(replace(client, can_split=months[0] < months[-1]), zone, hours)
+    except TooSlowError:
+        early = months < months[0] + months.nunique() // 2
+        for half in (hours[early], hours[~early]):
+            _fetch(client, path, zone, part, half)
+    else:
+        store.add(path, frame.reindex(hours), credit, part.service, zone)
 
 
 def _update(client: Client, path: Path, zone: BiddingZone, part: _Part, hours: pd.DatetimeIndex) -> bool:
@@ -64,9 +82,7 @@ def _update(client: Client, path: Path, zone: BiddingZone, part: _Part, hours: p
     months = zone.calendar.months(hours)
     gaps = _gaps(path, hours, part.columns)
     if len(lacking := months[gaps.any(axis=1).to_numpy()]):
-        wanted = hours[(months >= lacking[0]) & (months <= lacking[-1])]
-        frame, credit = part.fetch(client, zone, wanted)
-        store.add(path, frame.reindex(wanted), credit, part.service, zone)
+        _fetch(client, path, zone, part, hours[(months >= lacking[0]) & (months <= lacking[-1])])
         gaps = _gaps(path, hours, part.columns)
         _warn(path, gaps, "hours")
     return not gaps.all(axis=None)

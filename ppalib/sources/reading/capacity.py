@@ -12,7 +12,7 @@ from ppalib.sources.reading import headers
 from ppalib.sources.reading.clock import time_columns
 from ppalib.sources.reading.hourly import file_mark, value_columns
 from ppalib.sources.reading.merging import Piece, origin, utc_text
-from ppalib.sources.reading.numbers import parse_numbers
+from ppalib.sources.reading.numbers import MISSING, parse_numbers
 from ppalib.sources.reading.options import Options
 from ppalib.sources.reading.stamps import DAY, PERIOD, parse_stamps
 from ppalib.sources.reading.table import NoSeriesError, Table
@@ -55,8 +55,9 @@ def read_capacity(table: Table, options: Options) -> list[Piece]:
     when, names = time_columns(table), table.names
     values = value_columns(table, when)
     chosen = {series: headers.named_column(table, header, values) for series, header in options.columns}
+    filled = [i for i in values if not MISSING.issuperset(cell.strip().lower() for cell in table.cells[:, i])]
     for series in GENERATION.values():
-        if found := [i for i in values if headers.series_in(names[i]) == series]:
+        if found := [i for i in filled if headers.series_in(names[i]) == series]:
             chosen.setdefault(series, min(found, key=lambda i: not re.search(r"[ _(]ac(?![a-z])", names[i])))
     if not chosen:
         raise NoSeriesError(f"{table.path} has no capacity of onshore wind or solar")

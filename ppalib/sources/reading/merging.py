@@ -13,7 +13,11 @@ from ppalib.support.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """Values of one series from one table, at times in UTC [s], with how far rounding may have moved them."""
+    """Values of one series from one table, at times in UTC [s], with how far rounding may have moved them.
+
+    `quarters` has the same series by the quarter hour, for the hours that the table gives as finely.
+    `used` names the options that had a say in it.
+    """
 
     series: str
     path: str
@@ -22,6 +26,8 @@ class Piece:
     lines: Array
     rounding: Array
     zone: str | None = None
+    quarters: "Piece | None" = None
+    used: frozenset[str] = frozenset()
 
 
 def utc_text(seconds: int) -> str:
@@ -65,6 +71,13 @@ def merge_all(pieces: list[Piece]) -> dict[str, pd.DataFrame]:
     names = dict.fromkeys(piece.series for piece in pieces)
     merged = {name: merge([piece for piece in pieces if piece.series == name]) for name in names}
     return {name: rows for name, rows in merged.items() if len(rows)}
+
+
+def quarter_frame(pieces: list[Piece], order: tuple[str, ...]) -> pd.DataFrame:
+    """The quarter hours at which any of the series in `order` has a value of its own, indexed by their start."""
+    merged = merge_all([piece.quarters for piece in pieces if piece.quarters and piece.series in order])
+    frame = pd.DataFrame({name: merged[name]["value"] for name in order if name in merged}).sort_index()
+    return frame.set_axis(pd.DatetimeIndex(np.array(frame.index, "datetime64[s]"), tz="UTC", name="time_utc"))
 
 
 def hourly_frame(pieces: list[Piece], merged: dict[str, pd.DataFrame], order: tuple[str, ...]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from ppalib.sources.reading.shapes import by_shape
 from ppalib.sources.reading.table import Table, normal
 from ppalib.support.arrays import Array
 
-MISSING = {"", "-", "--", "n/e", "n/a", "na", "n.a.", "nan", "null", "none", "#n/a", "#nv", "k.a.", "<na>"}
+MISSING = {"", "-", "--", "n/e", "n/a", "na", "n.a.", "nan", "null", "none", "#n/a", "#nv", "k.a.", "<na>", "nd"}
 _NUMBER = {
     mark: re.compile(rf"[-+]?(?=\{mark}?0)(?:0*|0{{1,3}}(?:[{other} '’]000)+)(?:\{mark}(0*))?(e[-+]?0+)?")
     for mark, other in (".,", ",.")

@@ -1,12 +1,16 @@
 """What a user may state about a file, where detection is not enough."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
 
 from ppalib.errors import InputError
 from ppalib.market.calendar import Zone
 from ppalib.market.panel import COLUMNS
 from ppalib.sources.reading.units import UNITS, normal_unit
 
+PRODUCTION = "production_mw"  # the series in a plant's own file
 _CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy"),
@@ -17,7 +21,10 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Options:
-    """The overrides for one file; see `read`. None means that the reader finds out."""
+    """The overrides for one file; see `read`. None means that the reader finds out.
+
+    `home` is the clock of the market for which the file is read, and serves where nothing names another.
+    """
 
     timezone: str | None = None
     columns: tuple[tuple[str, str], ...] = ()
@@ -30,6 +37,7 @@ class Options:
     separator: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    home: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -46,8 +54,39 @@ class Options:
         if self.separator not in (None, "tab") and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise InputError(f"separator must be one character or 'tab', not {self.separator!r}")
         for name, _ in self.columns:
-            if name not in COLUMNS:
+            if name not in (*COLUMNS, PRODUCTION):
                 raise InputError(f"unknown series {name!r}; expected one of {', '.join(COLUMNS)}")
+
+
+NAMES = tuple(part.name for part in fields(Options) if part.name != "home")
+_FLAG = re.compile(
+    r"(?<= )--(timezone|zone|unit|decimal|date-order|stamps|minutes|separator|encoding|sheet|column)\b"
+    r'(?: "(\w+)=([^"]*)"| (UTC|\w+/[\w+-]+|start|end|dmy|mdy|[.,](?= |$)))?'
+)
+
+
+def reword(message: str, place: str) -> str:
+    """A message that advises options of ``ppalib read``, for a user who sets them as keys in `place`."""
+
+    def key(flag: re.Match[str]) -> str:
+        name, series, header, value = flag.groups()
+        if series:
+            return f'column = "{header}"' if series == PRODUCTION else f'columns = {{ {series} = "{header}" }}'
+        return name.replace("-", "_") + (f' = "{value}"' if value else "")
+
+    reworded, count = _FLAG.subn(key, message.replace("pass --", "set --"))
+    return f"{reworded} ({place})" if count else message
+
+
+@contextmanager
+def advising(place: str, notes: list[str]) -> Iterator[None]:
+    """`reword` the error that is raised, and the notes that are added."""
+    earlier = len(notes)
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(reword(str(error), place)) from None
+    notes[earlier:] = [reword(note, place) for note in notes[earlier:]]
 
 
 def pairs(columns: object) -> tuple[tuple[str, str], ...]:

@@ -1,7 +1,7 @@
 """A data folder's ``settings.toml``."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ from ppalib.errors import InputError
 from ppalib.formats.toml import check_keys, pop_version, read_toml
 from ppalib.market.calendar import Zone
 from ppalib.market.panel import GENERATION
-from ppalib.sources.reading.options import Options, pairs
+from ppalib.sources.reading.options import NAMES, Options, pairs
 
 NAME, VERSION = "settings.toml", 1
 
@@ -25,7 +25,7 @@ class Settings:
 
 
 def _file(name: str, section: object) -> Options | None:
-    stated = check_keys(section, ["ignore", *(part.name for part in fields(Options))], f'[files."{name}"]')
+    stated = check_keys(section, ["ignore", *NAMES], f'[files."{name}"]')
     if not isinstance(ignore := stated.pop("ignore", False), bool):
         raise InputError(f"ignore must be true or false, not {ignore!r}")
     stated["columns"] = pairs(stated.get("columns"))

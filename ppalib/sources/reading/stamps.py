@@ -29,12 +29,15 @@ _NAME = rf"(?P<name>(?:{'|'.join(_MONTHS)})[a-z]*)\.?"
 _DATES = (
     r"(?P<year>0000)[-/.] ?(?P<month>00?)[-/.] ?(?P<day>00?)",
     r"(?P<first>00?)(?P<mark>[-/.]) ?(?P<second>00?)(?P=mark) ?(?P<year>0000|00)",
+    r"(?P<first>00?)(?P<mark> )(?P<second>00?) (?P<year>0000)",
+    r"(?P<year>0000) (?P<month>00) (?P<day>00)",
     _NAME + r" (?P<day>00?)(?:st|nd|rd|th)?,? (?P<year>0000)",
     r"(?P<day>00?)(?:\.|st|nd|rd|th)?[-/ ]?" + _NAME + r",?[-/ ]?(?P<year>0000|00)",
     r"(?P<year>0000)(?P<month>00)(?P<day>00)",
 )
 _CLOCK = (
-    r"(?P<hour>00?)(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<seconds>00)(?:[.,]0+)?)?|(?=\s?[ap]))"
+    r"(?P<hour>00?)(?:(?P<fold>[ab])(?=:))?"
+    r"(?:[:.h]?(?P<minute>00)(?:[:.]?(?P<seconds>00)(?:[.,]0+)?)?(?:\s?(?P<after>[ab])(?![.a-z]))?|(?=\s?[ap]))"
     r"\s?(?:(?P<half>[ap])\.?m\.?|uhr)?"
 )
 _ZONE = (
@@ -44,9 +47,10 @@ _ZONE = (
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"
 _RANGE = r"(?:(?:\s[-–]\s|\s?–\s?|\sto\s|\sbis\s)(?P<end>.+))?"
 _PATTERNS = [
-    re.compile(rf"[\s']*{_WEEKDAY}{date}(?:(?:t|_|,?\s+(?:at )?|){_CLOCK})?{_ZONE}{_RANGE}\s*", re.I) for date in _DATES
+    re.compile(rf"[\s']*{_WEEKDAY}{date}(?:(?:[t_:]|,?\s+(?:at )?|){_CLOCK})?{_ZONE}{_RANGE}\s*", re.I)
+    for date in _DATES
 ]
-_CLOCK_ONLY = re.compile(rf"\s*(?=00?(?::|\s?[ap])){_CLOCK}{_ZONE}{_RANGE}\s*", re.I)
+_CLOCK_ONLY = re.compile(rf"\s*(?=00?(?:b?:|\s?[ap])){_CLOCK}{_ZONE}{_RANGE}\s*", re.I)
 _COUNTS = re.compile(r"\s*(?:(?P<excel>[345]\d{4}(?:[.,]\d+)?)|1\d{9}(?:\.0+)?|(?P<milli>1\d{12}))\s*")
 PERIOD = re.compile(r"(?:(\d\d?)[./](20\d\d?|19\d\d)(?:e0)?|(19\d\d|20\d\d)(?:-(\d\d))?)")
 
@@ -58,12 +62,18 @@ class Located(Protocol):
 
 
 class Stamps(NamedTuple):
-    """Wall-clock times and offsets [s], the latter NaN if not given, and the text of any interval's end."""
+    """Wall-clock times and offsets [s], the latter NaN if not given, and the text of any interval's end.
+
+    `fold` is 1 or 2 where a letter says which of autumn's doubled hours is meant, as in ``2A:00``, and else 0.
+    `open` says whether the dates could have the day or the month first.
+    """
 
     wall: Array
     offset: Array
     ends: Array | None = None
     midnight_is_24: bool = False
+    fold: Array | None = None
+    open: bool = False
 
 
 def _match(form: str, dateless: bool = False) -> re.Match[str] | None:
@@ -91,7 +101,7 @@ def is_clock(cell: str) -> bool:
 def _fields(table: Located, cells: Array, dateless: bool) -> tuple[dict[str, Array], Array | None, set[str]]:
     """The numbers in each cell, by name; the ends of ranges; and the marks in dates like 01/02/2025."""
     names = ("year", "month", "day", "first", "second", "hour", "minute", "seconds", "zh", "zm")
-    fields = {name: np.zeros(len(cells), int) for name in names}
+    fields = {name: np.zeros(len(cells), int) for name in (*names, "fold")}
     fields["offset"], fields["open"] = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
     ends, marks = None, set()
     for form, rows in by_shape(cells).items():
@@ -111,6 +121,8 @@ def _fields(table: Located, cells: Array, dateless: bool) -> tuple[dict[str, Arr
         if "half" in found:
             hour = fields["hour"][rows]
             fields["hour"][rows] = np.where(hour > 12, hour, hour % 12 + 12 * (found["half"] == "p"))
+        if letter := found.get("fold") or found.get("after"):
+            fields["fold"][rows] = 1 + (letter == "b")
         if "sign" in found:
             size = 3600 * fields["zh"][rows] + 60 * fields["zm"][rows]
             fields["offset"][rows] = size if found["sign"] == "+" else -size
@@ -182,4 +194,4 @@ def parse_stamps(table: Located, cells: Array, order: str | None, dateless: bool
         raise table.error(int(absurd.argmax()), f"{cells[absurd][0]!r} is outside the years 1970 to 2199")
     near_minute = (wall + 1) % 60 <= 2  # spreadsheets drift by a second
     wall = np.where(near_minute, (wall + 1) // 60 * 60, wall)
-    return Stamps(wall, fields["offset"], ends, bool((fields["hour"] == 24).any()))
+    return Stamps(wall, fields["offset"], ends, bool((fields["hour"] == 24).any()), fields["fold"], bool(marks))

@@ -10,6 +10,7 @@ class Unit(NamedTuple):
     kind: str
     scale: float = 1.0
     shift: float = 0.0
+    assumed: bool = False  # as nothing states a unit
 
 
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
@@ -24,11 +25,14 @@ UNITS = {
     "k": Unit("temperature", 1.0, -273.15),
 }
 _PATTERNS = {
-    "price": r"(?<![a-z])(eur|ct)[ /_]+(?:per |pro )?([mk]wh)",
-    "power": r"(?<![a-z/])([kmg]wh?|wh|(?<=[(\[_ ])w(?=[)\]]|$))(?![a-z])",
+    "price": r"(?<![a-z])(eur|ct)[ /_]+(?:per[ _]|pro )?([mk]wh)",
+    "power": r"(?<![a-z/])([kmg]wh?|wh|(?<=[(\[_ ])w(?=[)\]]|$))(?![a-z]|/m)",
     "temperature": r"(?:[(\[_ ]|deg)([cfk])(?:[)\]]|$)",
 }
-FOREIGN = re.compile(r"[$£]|(?<![a-z])(gbp|usd|chf|pln|czk|huf|ron|bgn|dkk|nok|sek|uah|[øö]re)(?![a-z])")
+FOREIGN = re.compile(
+    r"[$£]|(?:(?<![a-z])|(?<=price))(gbp|usd|aud|cad|chf|pln|czk|huf|ron|bgn|dkk|nok|sek|uah|rsd|[øö]re)(?![a-z])|"
+    r"(?<![a-z])(ore|kr|zł|kc|p|try|tl)(?= ?/ ?[mk] ?wh)"
+)
 
 
 def normal_unit(text: str) -> str:
@@ -39,8 +43,12 @@ def normal_unit(text: str) -> str:
     return re.sub(r"(?<![a-z])((eur ?)?cents?|c(?=/kwh))(?![a-z])", "ct", text)
 
 
-def unit_in(header: str, kind: str) -> Unit | None:
-    """The unit of price, power (or energy) or temperature that a header states."""
+def unit_in(header: str, kind: str, sizes: bool = True) -> Unit | None:
+    """The unit of price, power (or energy) or temperature that a header states.
+
+    A unit right after a number, as in ``Park 50 MW [kWh]``, is a size. It is the last resort, and only with `sizes`.
+    """
     text = re.sub(r"wh/h(?![a-z])", "w", normal_unit(header))
-    match = re.search(_PATTERNS[kind], text)
-    return UNITS.get("/".join(match.groups())) if match else None
+    found = list(re.finditer(_PATTERNS[kind], text))
+    found = [match for match in found if not re.search(r"\d ?$", text[: match.start()])] + (found if sizes else [])
+    return UNITS.get("/".join(found[0].groups())) if found else None

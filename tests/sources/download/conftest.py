@@ -118,6 +118,9 @@ class Handler(BaseHTTPRequestHandler):
         services.edits.get(endpoint, lambda body: None)(body)
         self.reply(200, json.dumps(body))
 
+    def do_CONNECT(self):
+        self.reply(407)
+
     def reply(self, status, text="", headers=None):
         self.send_response(status)
         for name, value in ({"Content-Length": len(text.encode())} | (headers or {})).items():

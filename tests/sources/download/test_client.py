@@ -1,5 +1,6 @@
 """Pace, retries and failures."""
 
+import os
 import socket
 import threading
 
@@ -97,3 +98,37 @@ def test_a_bad_override_does_not_fall_back_to_the_default(monkeypatch):
     monkeypatch.setenv("PPALIB_DOWNLOAD_URL", "no address")
     with pytest.raises(InputError, match="PPALIB_DOWNLOAD_URL must be an address"):
         energy_charts.SERVICE.base()
+
+
+def test_silence_ends_a_request_that_can_be_split(services, monkeypatch):
+    monkeypatch.setattr(client, "TIMEOUT", 0.2)
+    over = threading.Event()
+    services.faults = [lambda handler: over.wait()]
+    with requests.Session() as session, pytest.raises(client.TooSlowError):
+        client.Client(session, can_split=True).get(energy_charts.SERVICE, "price")
+    over.set()
+
+
+@pytest.fixture
+def secure_address(monkeypatch):
+    """The local server's address, which the client now takes for one with TLS."""
+    address = os.environ["PPALIB_DOWNLOAD_URL"]
+    monkeypatch.setenv("PPALIB_DOWNLOAD_URL", address.replace("http:", "https:"))
+    return address
+
+
+@pytest.mark.parametrize("exists", [False, True])
+def test_a_bad_ca_bundle_is_named(ask, secure_address, monkeypatch, tmp_path, exists):
+    if exists:
+        (tmp_path / "ca.pem").write_text("not a certificate")
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "ca.pem"))
+    with pytest.raises(InputError, match=r"REQUESTS_CA_BUNDLE names .*ca\.pem, which is not"):
+        ask()
+
+
+def test_a_proxys_refusal_is_named(ask, secure_address, monkeypatch):
+    monkeypatch.setenv("https_proxy", secure_address)
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.setenv(name, "example.invalid")
+    with pytest.raises(InputError, match="the proxy refused the connection with HTTP 407; it needs a user name"):
+        ask()

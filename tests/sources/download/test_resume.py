@@ -80,7 +80,7 @@ def test_zones_and_sources_are_not_mixed(fetch, folder, arguments, message):
         ("download-price-2024.csv", "time,price\n", "not written by this version"),
         ("download-price-2024.csv", "# ppalib data version 2; source: x\n", "not written by this version"),
         ("settings.toml", 'version = 1\ntimezone = "Europe/Lisbon"', "is for Europe/Lisbon"),
-        ("settings.toml", "timezone =", r"settings\.toml: Invalid"),
+        ("settings.toml", "timezone =", r"settings\.toml is not valid TOML"),
         ("mine.csv", OWN_PRICES, "already holds price_eur_mwh for some of these hours"),
         ("mine.csv", OWN_PRICES.replace("price_eur_mwh", "Price (FR) [EUR/MWh]"), "already holds zone FR"),
         ("mine.csv", "month_end,wind_onshore_mw\n2024-01-31,7\n2024-02-29,8\n", "holds installed capacity"),

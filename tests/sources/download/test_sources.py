@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ppalib.errors import DataWarning, InputError
+from ppalib import DataWarning, InputError, load_panel
 from ppalib.sources.download.series import hourly
 from ppalib.sources.download.zones import ZONES
 
@@ -134,3 +134,29 @@ def test_bad_arguments_ask_nothing(fetch, services, arguments, message):
     with pytest.raises(InputError, match=message):
         fetch(**arguments)
     assert services.log == []
+
+
+def test_a_country_with_only_the_panels_rating(fetch, read, services, folder):
+    services.edits["installed_power"] = lambda body: body["production_types"].pop(1)
+    with pytest.warns(DataWarning, match="CH has solar capacity only as the panels'"):
+        fetch("2024-01", zone="CH")
+    assert read("capacity")["solar_dc_mw"].to_dict() == {"2023-12-31": 93_120, "2024-12-31": 94_120}
+    assert load_panel(folder)["solar"].iloc[1] == pytest.approx(5006 / 93_120, rel=1e-3)
+    fetch("2024-01", zone="CH")
+    assert len(services.asked("installed_power")) == 1
+
+
+def test_prices_without_a_unit_are_in_euros(fetch, read, services):
+    services.edits["price"] = lambda body: body.update(unit="No Unit")
+    with pytest.warns(DataWarning, match="no unit .* taken as EUR/MWh"):
+        fetch()
+    assert read("price-2024")["price_eur_mwh"].iloc[0] == 18
+
+
+def test_a_span_that_times_out_is_fetched_in_parts(fetch, read, services):
+    services.faults = [None, *[lambda handler: handler.reply(504)] * 2]
+    fetch("2024-01", "2024-04")
+    ends = [query["end"][5:10] for query in services.asked("price")]
+    assert ends == ["04-30", "02-29", "01-31", "02-29", "04-30"]
+    price = read("price-2024")
+    assert len(price) == 121 * 24 - 1 and (price["price_eur_mwh"] == utc_hour(price) - 5).all()
