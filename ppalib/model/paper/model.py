@@ -1,7 +1,7 @@
 """The paper's model: seasonal levels, an MCARMA residual, an MNIG driver and spikes."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from ppalib.market.calendar import HOUR, Zone
 from ppalib.market.panel import LOAD, PRICE, TEMPERATURE, Panel, check_technology
 from ppalib.model.base import Model, fitting_window
 from ppalib.model.paper.engine import PaperEngine
-from ppalib.model.parts.estimation import Estimate, fit_pair
+from ppalib.model.parts.estimation import STARTS, Estimate, fit_pair
 from ppalib.model.parts.mcarma import MCARMA
 from ppalib.model.parts.mnig import MNIG
 from ppalib.model.parts.production import SolarMap, WindMap, fit_production_map
@@ -145,7 +145,9 @@ def _decompose(
     return pd.DataFrame(columns, index=panel.hours)
 
 
-def _calibrate(panel: Panel, technology: str, real_modes: int, periods: tuple[float, ...]) -> PaperModel:
+def _calibrate(
+    panel: Panel, technology: str, real_modes: int, periods: tuple[float, ...], search: dict[str, Any]
+) -> PaperModel:
     level, production = fit_price_level(panel), fit_production_map(panel, technology)
     price, residual = panel[PRICE].to_numpy(), _price_residual(panel, level)
     rule = fit_spike_filter(price, residual)
@@ -156,7 +158,7 @@ def _calibrate(panel: Panel, technology: str, real_modes: int, periods: tuple[fl
         str(panel.months[0]),
         str(panel.months[-1]),
     )
-    pair = fit_pair(states, f"{technology} on {start} to {end}", real_modes, periods)
+    pair = fit_pair(states, f"{technology} on {start} to {end}", real_modes, periods, **search)
     known = np.searchsorted(panel.hours, _last_day(panel.zone, end))
     state = np.r_[pair.process.filter(states[:known]).next_state, parts["spike"].iloc[known - 1]]
     source = "simulated data" if panel.simulated else "observed data"
@@ -164,8 +166,20 @@ def _calibrate(panel: Panel, technology: str, real_modes: int, periods: tuple[fl
     return PaperModel(start, end, source, panel.zone, technology, *parts_fitted, state)
 
 
-def fit_paper(panel: Panel, technology: str, real_modes: int = 3, periods: tuple[float, ...] = (24, 12)) -> PaperModel:
-    """Fit every part of the paper's model to all of `panel`, or fetch that fit from the cache."""
+def fit_paper(
+    panel: Panel,
+    technology: str,
+    real_modes: int = 3,
+    periods: tuple[float, ...] = (24, 12),
+    *,
+    starts: tuple[str, ...] = STARTS,
+    price_half_life: float | None = None,
+) -> PaperModel:
+    """Fit every part of the paper's model to all of `panel`, or fetch that fit from the cache.
+
+    The arguments after `technology` are those of `parts.estimation.fit_mcarma`.
+    """
     optional = [TEMPERATURE, LOAD] if check_technology(technology) == "wind" else [TEMPERATURE]
     window = fitting_window(panel, PRICE, technology, *(name for name in optional if name in panel))
-    return PaperModel._fitted(window, _calibrate, technology, real_modes, periods)
+    search = {"starts": starts, "price_half_life": price_half_life}
+    return PaperModel._fitted(window, _calibrate, technology, real_modes, periods, search)

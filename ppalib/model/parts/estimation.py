@@ -1,7 +1,9 @@
 """Quasi-maximum likelihood for the MCARMA, started from the spectrum (the book's chapter on estimation)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,8 @@ SLOWEST = 1e-3  # 1/h: two years of data cannot tell a slower mode from a shift 
 BURN_IN = 168  # hours of recovered increments that still feel the unknown first state
 SEPARATION = 1.5  # least ratio of two real rates: modal coordinates need distinct modes
 DETUNING = 0.15  # how far an oscillator's log period may move from its calendar period
+STARTS = ("slow", "fast")
+ROUGH, FINE = 0.3, 3e-3  # a climb ends when a step gains fewer points of log-likelihood than this
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,11 @@ class _Layout:
     def order(self) -> int:
         return self.real + 2 * len(self.periods)
 
-    def start(self) -> Array:
-        """Rows: a neutral start, the lower and the upper bounds."""
-        rates = np.geomspace(0.01, 0.5, self.real)
-        rows = [(rates[0], SLOWEST, 3.0)] + [(gap, SEPARATION, 1e3) for gap in rates[1:] / rates[:-1]]
+    def start(self, fast: bool = False) -> Array:
+        """Rows: a neutral start, the lower and the upper bounds. `fast` narrows them to the start of that name."""
+        rates = np.r_[0.03, 0.8 * 2.0 ** np.arange(self.real - 1)] if fast else np.geomspace(0.01, 0.5, self.real)
+        rows = [(rates[0], 0.02 if fast else SLOWEST, 3.0)]
+        rows += [(gap, 25 if fast and not i else SEPARATION, 1e3) for i, gap in enumerate(rates[1:] / rates[:-1])]
         frequencies = 2 * np.pi / np.array(self.periods)
         for frequency in frequencies:
             rows += [
@@ -53,15 +58,16 @@ class _Layout:
 
     def unpack(self, vector: Array) -> tuple[Modes, float]:
         """The modes and the scale of the shocks."""
-        rates, pairs, factors, scale = np.split(np.exp(vector), [self.real, self.order, len(vector) - 1])
+        values = np.exp(vector)
+        rates, pairs, factors = values[: self.real], values[self.real : self.order], values[self.order : -1]
         half, product = factors[: len(factors) // 2 * 2 : 2] / 2, factors[1::2]  # z² + 2 half z + product
         spread = np.sqrt(half**2 - product + 0j)
-        zeros = np.r_[-half + spread, -half - spread, -factors[2 * len(half) :]]
-        return Modes(np.cumprod(rates), -pairs[::2] + 1j * pairs[1::2], zeros), float(scale[0])
+        zeros = np.concatenate([-half + spread, -half - spread, -factors[2 * len(half) :]])
+        return Modes(rates.cumprod(), -pairs[::2] + 1j * pairs[1::2], zeros), float(values[-1])
 
     def build(self, vector: Array, units: Array) -> MCARMA:
         """The process, for data whose columns have standard deviations `units`."""
-        first, second, cross = np.split(vector, 3)
+        first, second, cross = vector.reshape(3, -1)
         (renewable, shock), (price, noise) = self.unpack(first), self.unpack(second)
         weights = cross / shock * units[1] / units[0]
         return MCARMA.from_modes(renewable, price, weights, units * [shock, noise])
@@ -112,7 +118,7 @@ class Estimate:
         return pd.DataFrame(columns, index=pd.Index(self.names, name="parameter"))
 
 
-def _spectral_start(layout: _Layout, data: Array) -> Array:
+def _spectral_start(layout: _Layout, data: Array, fast: bool) -> Array:
     """Match each coordinate's Welch spectrum in logarithms, then regress the cross-spectrum on the modes."""
     frequency, density = signal.csd(data.T[:, None], data.T[None], nperseg=min(2016, len(data) // 4))
     s, density = 2j * np.pi * frequency[1:], density[..., 1:] / 2
@@ -130,7 +136,7 @@ def _spectral_start(layout: _Layout, data: Array) -> Array:
     def misfit(vector: Array, target: Array) -> Array:
         return weight * np.log(np.abs(basis(vector)[1]) ** 2 / target)
 
-    start, *bounds = layout.start()
+    start, *bounds = layout.start(fast)
     first, second = (
         optimize.least_squares(misfit, start, bounds=bounds, args=(target,), max_nfev=40, ftol=1e-4).x
         for target in (own, unexplained)
@@ -162,10 +168,54 @@ def _standard_errors(layout: _Layout, vector: Array, free: Array, data: Array, u
     return np.sqrt((influence**2).sum(axis=1))
 
 
+def _climb(
+    layout: _Layout,
+    data: Array,
+    start: Array,
+    gain: float,
+    bounds: tuple[Array, Array],
+    steps: int,
+    tick: Callable[[], object],
+) -> optimize.OptimizeResult:
+    """Raise the likelihood of `data` by Gauss-Newton steps. It is -hours × ln(``cost``), up to a constant."""
+
+    def residuals(vector: Array) -> Array:
+        # With the overall scale profiled out, the likelihood is a sum of squares. The last entry pins
+        # that scale to its optimum.
+        filtered = layout.build(vector, np.ones(2)).filter(data)
+        errors = filtered.standardised.ravel()
+        size = np.exp(filtered.log_determinants.mean() / 4)
+        return size * np.append(errors, np.sqrt(len(errors)) / 2 * np.log(errors @ errors / len(errors)))
+
+    # A step depends on the residuals and their slopes only through inner products. So SciPy gets them rotated,
+    # with the residuals along the first axis, and has one row for each parameter instead of two for each hour.
+    def length(vector: Array) -> Array:
+        return np.append(np.linalg.norm(residuals(vector)), np.zeros(len(vector)))
+
+    def slopes(vector: Array) -> Array:
+        # SciPy's own step is so small that rounding error in the filter would decide where the search ends.
+        here = residuals(vector)
+        full = np.array([(residuals(vector + step) - here) / 1e-6 for step in 1e-6 * np.eye(len(vector))])
+        along = full @ here / np.linalg.norm(here)
+        squares, axes = np.linalg.eigh(full @ full.T - np.outer(along, along))
+        tick()
+        return np.vstack([along, np.sqrt(squares.clip(0))[:, None] * axes.T])
+
+    return optimize.least_squares(length, start, slopes, bounds=bounds, ftol=gain / len(data), max_nfev=steps)
+
+
 def fit_mcarma(
-    data: ArrayLike, real_modes: int = 3, periods: Sequence[float] = (24, 12), max_steps: int = 400
+    data: ArrayLike,
+    real_modes: int = 3,
+    periods: Sequence[float] = (24, 12),
+    max_steps: int = 400,
+    *,
+    starts: Sequence[str] = STARTS,
+    price_half_life: float | None = None,
 ) -> tuple[MCARMA, Estimate]:
     """Maximise the exact Kalman quasi-likelihood of two zero-mean hourly series.
+
+    The likelihood has several peaks. Each start climbs until its gains grow small, and the best goes on to the top.
 
     Parameters
     ----------
@@ -174,41 +224,36 @@ def fit_mcarma(
     real_modes, periods
         The number of real modes of each coordinate, and the periods [h] near which it oscillates.
     max_steps
-        The optimiser's limit. A fit that reaches it is returned with ``converged`` false.
+        The limit of each climb. A fit that reaches it is returned with ``converged`` false.
+    starts
+        ``"slow"`` may begin with modes that last for weeks. ``"fast"`` begins with one real mode of about a
+        day, and the others of an hour or less.
+    price_half_life
+        The longest half-life [h] that a real mode of the price may have. The default is 29 days.
     """
     values, layout = np.asarray(data, float), _Layout(real_modes, tuple(periods))
     if values.ndim != 2 or values.shape[1] != 2 or len(values) < 1000 or not np.isfinite(values).all():
         raise InputError(f"an MCARMA fit needs two columns of at least 1,000 finite values, not {values.shape}")
     if real_modes < 1 or any(period < 2.5 for period in periods):
         raise InputError("an MCARMA needs a real mode, and oscillators slower than 2.5 hours")
+    if not starts or not set(starts) <= set(STARTS):
+        raise InputError(f"starts must list any of {STARTS}, not {starts!r}")
+    if price_half_life is not None and not 1 <= price_half_life < np.inf:
+        raise InputError(f"price_half_life must be an hour or more, not {price_half_life}")
     units = values.std(axis=0)
     if units.min() < 1e-6:
         raise InputError("a series is constant once its seasonality is removed, so no dynamics can be fitted")
     scaled = values / units
 
-    def residuals(vector: Array) -> Array:
-        # With the overall scale profiled out, the likelihood is a sum of squares. The last entry pins
-        # that scale to its optimum.
-        filtered = layout.build(vector, np.ones(2)).filter(scaled)
-        errors = filtered.standardised.ravel()
-        size = np.exp(filtered.log_determinants.mean() / 4)
-        return size * np.r_[errors, np.sqrt(len(errors)) / 2 * np.log(np.mean(errors**2))]
-
-    def slopes(vector: Array) -> Array:
-        # SciPy's own step is so small that rounding error in the filter would decide where the search ends.
-        here = residuals(vector)
-        return np.array([(residuals(vector + step) - here) / 1e-6 for step in 1e-6 * np.eye(len(vector))]).T
-
-    def tick(_: Array) -> None:
-        bar.update()
-
     (_, least, most), cross = layout.start(), np.full(2 * layout.order, 10.0)
     lower, upper = np.r_[least, least, -cross], np.r_[most, most, cross]
+    if price_half_life is not None:
+        lower[len(least)] = np.log(np.log(2) / price_half_life)
     with threadpool_limits(1), progress(None, "Fitting", "steps") as bar:
-        start = _spectral_start(layout, scaled).clip(lower, upper)
-        result = optimize.least_squares(
-            residuals, start, slopes, bounds=(lower, upper), ftol=1e-8, max_nfev=max_steps, callback=tick
-        )
+        climb = partial(_climb, layout, scaled, bounds=(lower, upper), steps=max_steps, tick=bar.update)
+        points = [_spectral_start(layout, scaled, name == "fast").clip(lower, upper) for name in starts]
+        start, best = min(((point, climb(point, ROUGH)) for point in points), key=lambda pair: pair[1].cost)
+        result = climb(best.x, FINE)
         free = np.minimum(result.x - lower, upper - result.x) > 1e-3
         errors = _standard_errors(layout, result.x, free, values, units)
     process, reported = layout.build(result.x, units), layout.describe(result.x, units)
@@ -235,9 +280,12 @@ class Pair:
     estimate: Estimate
 
 
-def fit_pair(data: Array, label: str, real_modes: int = 3, periods: Sequence[float] = (24, 12)) -> Pair:
-    """Fit the MCARMA, then the MNIG law of its recovered increments. `label` names the data in an error."""
-    process, estimate = fit_mcarma(data, real_modes, periods)
+def fit_pair(data: Array, label: str, real_modes: int = 3, periods: Sequence[float] = (24, 12), **search: Any) -> Pair:
+    """Fit the MCARMA, then the MNIG law of its recovered increments. `label` names the data in an error.
+
+    `search` holds further arguments of `fit_mcarma`.
+    """
+    process, estimate = fit_mcarma(data, real_modes, periods, **search)
     if not estimate.converged:
         raise InputError(f"the MCARMA fit for {label} did not converge; try another window")
     driver = fit_mnig(process.recover_increments(data)[BURN_IN:]).rescaled(process.covariance)

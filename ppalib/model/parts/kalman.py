@@ -1,9 +1,9 @@
 """The Kalman filter of a stationary state that is observed in two coordinates without noise."""
 
 import numpy as np
-from numba import njit
 
 from ppalib.support.arrays import Array
+from ppalib.support.jit import njit
 
 
 @njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract"})

@@ -39,11 +39,11 @@ class Modes:
     def realise(self) -> tuple[Array, Array, Array]:
         """Real matrices (A, b, c) with c (zI - A)⁻¹ b = q(z) / p(z). Oscillators come first."""
         rates, pairs = np.asarray(self.rates, float), np.asarray(self.oscillators, complex)
-        poles = np.r_[np.column_stack([pairs, pairs.conj()]).ravel(), -rates]
+        poles = np.concatenate([np.array([pairs, pairs.conj()]).T.ravel(), -rates])
         gaps = poles[:, None] - poles + np.eye(len(poles))
         if np.size(self.zeros) != len(poles) - 1 or not gaps.all():
             raise InputError(f"{len(poles)} modes must be distinct and need {len(poles) - 1} zeros")
-        residues = np.prod(poles[:, None] - np.asarray(self.zeros), axis=1) / np.prod(gaps, axis=1)
+        residues = (poles[:, None] - np.asarray(self.zeros)).prod(axis=1) / gaps.prod(axis=1)
         drift, loading, output = np.diag(poles.real), np.ones(len(poles)), residues.real.copy()
         for i in range(0, 2 * len(pairs), 2):
             drift[i, i + 1], drift[i + 1, i], loading[i + 1] = -poles[i].imag, poles[i].imag, 0
@@ -105,7 +105,7 @@ class MCARMA:
         weights, p = np.asarray(cross, float), len(b_r)
         if len(b_s) != p or weights.shape != (2 * p,):
             raise InputError(f"both coordinates need the same order {p}, and cross needs {2 * p} weights")
-        impact = weights @ np.r_[b_r, b_s]  # this instant part goes into the driver, which leaves B0 = I
+        impact = weights[:p] @ b_r + weights[p:] @ b_s  # the instant part goes into the driver, which leaves B0 = I
         # The price block is transposed so that both drivers can load it, and reversed to keep pairs aligned.
         drift, loading, observation = np.zeros((2 * p, 2 * p)), np.zeros((2 * p, 2)), np.zeros((2, 2 * p))
         drift[:p, :p], drift[p:, p:] = a_r, a_s.T[::-1, ::-1]

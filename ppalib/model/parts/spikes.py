@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.special import xlogy
 
 from ppalib.errors import InputError
 from ppalib.market.calendar import HOURS_PER_YEAR
 from ppalib.support.arrays import Array
+from ppalib.support.jit import njit
 
 DEVIATIONS = 3.0  # a jump is a surprise of more than this many standard deviations
 TAIL = 0.20  # that ends in the lowest or the highest fifth of prices

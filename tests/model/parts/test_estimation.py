@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 from ppalib import InputError
-from ppalib.model.parts.estimation import fit_mcarma
+from ppalib.model.paper import fit_paper
+from ppalib.model.parts.estimation import STARTS, fit_mcarma
 from ppalib.model.parts.mnig import MNIG, fit_mnig
 
 LAW = MNIG(0.8, np.array([0.2, -0.3]), np.array([[1.0, -0.4], [-0.4, 2.0]]))
@@ -69,3 +70,23 @@ def test_a_fit_that_runs_out_of_steps_says_so(heavy_tailed):
 def test_unusable_data_is_named(data, cause):
     with pytest.raises(InputError, match=cause):
         fit_mcarma(data)
+
+
+def test_the_fit_keeps_the_higher_peak_of_the_observed_solar_data(observed):
+    window = observed.between(2023, 2024)
+    both, slow = (fit_paper(window, "solar", starts=starts).estimate for starts in (STARTS, ("slow",)))
+    assert both.parameters == slow.parameters
+    assert both.log_likelihood > slow.log_likelihood + 24.5
+
+
+def test_a_cap_binds_the_half_life_of_the_price_alone(heavy_tailed):
+    process, _ = fit_mcarma(heavy_tailed[0][:6000], 2, (24,), starts=["slow"], price_half_life=8)
+    longest = process.modes().query("period.isna()").groupby("coordinate")["half_life"].max()
+    assert longest["price"] == pytest.approx(8, rel=0.02)  # 46 hours were planted
+    assert longest["renewable"] > 12
+
+
+@pytest.mark.parametrize("search", [{"starts": "slow"}, {"starts": ()}, {"price_half_life": 0}])
+def test_an_unusable_search_is_named(heavy_tailed, search):
+    with pytest.raises(InputError, match=next(iter(search))):
+        fit_mcarma(heavy_tailed[0], **search)
