@@ -115,9 +115,8 @@ def _stretches(months: pd.PeriodIndex) -> str:
 def _notes(exposure: Exposure, covered: Array, idle: bool, booked: bool, quoted: bool) -> Iterator[str]:
     if (left := exposure.term & ~covered).any():
         yield (
-            f"Left open: {_stretches(exposure.schedule.months[left])}. No future on offer suits these months, as "
-            "none is listed, its delivery has begun, or half or more of it lies outside the term. Other periods are "
-            "not traded in their place."
+            f"Left open: {_stretches(exposure.schedule.months[left])}. The futures for that time are not listed, are "
+            "in delivery, or lie half or more outside the term. No other period is traded in its place."
         )
     if idle and covered.any() and booked:
         yield "The booked trades are close enough: no change would remove enough risk to be worth making."
@@ -221,6 +220,6 @@ def orders(
         Split.of(paths)  # refuse too few paths before any work
         setup = given if isinstance(given, Setup) else prepare(given, quotes=quotes, **market)
         setup, booked = with_futures(setup, trades)
-        exposure, listed = Exposure.of(setup.simulate(paths, seed, executor=executor)), setup.quotes
+        exposure, listed = Exposure.of(setup.portfolio(paths, seed, executor=executor)), setup.quotes
     desk.check_term(booked, exposure)
     return advise(exposure, listed, booked, spread)

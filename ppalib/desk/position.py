@@ -1,7 +1,7 @@
 """Booked futures at today's prices, and the position that they leave open."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
@@ -195,7 +195,7 @@ class Position:
         return f"{trades}\n{value}\n\n{as_text(self.open.reset_index())}\n{MEANING}"
 
 
-def position(setup: Setup, members: Iterable[Scenarios], trades: TradeSource) -> Position:
+def position(setup: Setup, members: Sequence[Scenarios], trades: TradeSource) -> Position:
     """Value `trades` on the quotes and the curve of `setup`, and net them against its contracts' scenarios."""
     exposure = Exposure.of(members)
     booked = live_trades(trades, exposure.schedule)

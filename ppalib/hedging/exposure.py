@@ -1,16 +1,21 @@
 """What a position stands to gain or lose in each delivery month, and what futures would add to it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from ppalib.contract.amount import Amount
+from ppalib.contract.portfolio import Portfolio
 from ppalib.contract.scenarios import Scenarios
 from ppalib.contract.schedule import Schedule
+from ppalib.contract.statement import Statement
 from ppalib.errors import InputError
 from ppalib.hedging.risk import FEWEST_PATHS, Split
 from ppalib.support.arrays import Array
+
+SLOPE_PATHS = 1500  # enough for a slope, and few enough for hundreds of contracts
 
 
 def delivers(futures: pd.DataFrame, months: pd.PeriodIndex) -> Array:
@@ -38,18 +43,28 @@ def fitting_rows(paths: int) -> Array:
     return rows
 
 
-def _price_sensitive(scenarios: Scenarios, weights: Array) -> Array:
-    """The expected worth of the settled volume to the buyer, as far as it moves with the price level [EUR]."""
-    contract = scenarios.contract
-    if not contract.floats and contract.index_floor is None and contract.index_cap is None:
-        return weights @ scenarios.flow("settled").value
-    # Under a bound only part of it moves: the slope on baseload at a given volume, times expected baseload.
-    base, volume, revenue = (x - weights @ x for x in (scenarios.base, scenarios.volume, scenarios.revenue))
+def statements(members: Sequence[Scenarios]) -> Iterator[Statement]:
+    """What each contract settles, without writing out a portfolio's scenarios."""
+    if isinstance(members, Portfolio):
+        return members.statements()
+    if not all(np.array_equal(member.base, members[0].base) for member in members):
+        raise InputError("a portfolio's contracts must be simulated together, by ppalib.simulate")
+    return (member.statement() for member in members)
+
+
+def _moving_part(statement: Statement, base: Array, rows: Array) -> Array:
+    """How much of a bounded contract's revenue moves with prices: its slope on baseload at a given volume [EUR]."""
+    chosen = np.flatnonzero(rows)[:SLOPE_PATHS]
+    parts = [
+        np.sum([values[chosen] * weights for values, weights in amount.terms], axis=0)
+        for amount in (Amount.of(base), statement.volume, statement.revenue)
+    ]
+    price, volume, revenue = (part - part.mean(axis=0) for part in parts)
 
     def slope(y: Array, x: Array) -> Array:
-        return weights @ (x * y) / np.maximum(weights @ (x * x), 1e-9)
+        return (x * y).sum(axis=0) / np.maximum((x * x).sum(axis=0), 1e-9)
 
-    return slope(revenue, base - slope(base, volume) * volume) * (weights @ scenarios.base)
+    return slope(revenue, price - slope(price, volume) * volume) * parts[0].mean(axis=0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,28 +95,33 @@ class Exposure:
     term: Array
 
     @classmethod
-    def of(cls, scenarios: Scenarios | Iterable[Scenarios]) -> "Exposure":
+    def of(cls, scenarios: Scenarios | Sequence[Scenarios]) -> "Exposure":
         """Add up contracts on the same paths, each at its fixed strike or else its fair one."""
-        first, sums = None, []
-        for member in [scenarios] if isinstance(scenarios, Scenarios) else scenarios:
-            if first is None:
-                first, rows = member, fitting_rows(member.paths)
-            contract, weights = member.contract, rows / rows.sum()
-            if member.base is not first.base and not np.array_equal(member.base, first.base):
-                raise InputError("a portfolio's contracts must be simulated together, by ppalib.simulate")
-            settled, strike = weights @ member.volume, contract.strike
-            if strike is None:
-                strike = (weights @ member.revenue).sum() / max(settled @ member.escalator, 1e-9)
-            volume, value = contract.sign * settled, contract.sign * _price_sensitive(member, weights)
-            if contract.owns_plant:
-                output = member.flow("output")
-                volume, value = volume + weights @ output.volume, value + weights @ output.value
-            parts = [member.payoff(strike), volume, value, member.schedule.months.isin(contract.months)]
-            sums = [total + part for total, part in zip(sums, parts, strict=True)] if sums else parts
-        if first is None:
+        members = [scenarios] if isinstance(scenarios, Scenarios) else scenarios
+        if not len(members):
             raise InputError("a portfolio needs at least one contract")
+        first, means = members[0], dict[int, tuple[Array, Array]]()
+        rows, months = fitting_rows(first.paths), first.schedule.months
+
+        def mean(amount: Amount) -> Array:
+            for values, _ in amount.terms:  # contracts share arrays; holding each keeps its id its own
+                if id(values) not in means:
+                    means[id(values)] = values, rows / rows.sum() @ values
+            return np.sum([means[id(values)][1] * weights for values, weights in amount.terms], axis=0)
+
+        payoff, (volume, value), term = Amount(), np.zeros((2, len(months))), np.zeros(len(months), bool)
+        for each in statements(members):
+            contract, strike = each.contract, each.contract.strike
+            if strike is None:
+                strike = mean(each.revenue).sum() / max(mean(each.struck).sum(), 1e-9)
+            bounded = contract.floats or contract.index_floor is not None or contract.index_cap is not None
+            moving = _moving_part(each, first.base, rows) if bounded else mean(each.flows["settled"][1])
+            volume, value = volume + contract.sign * mean(each.volume), value + contract.sign * moving
+            if contract.owns_plant:
+                volume, value = volume + mean(each.flows["output"][0]), value + mean(each.flows["output"][1])
+            payoff, term = payoff + each.payoff(strike), term | contract.covers(months)
         curve = first.mean_price if first.expected_price is None else first.expected_price
-        return cls(first.schedule, curve, first.base, first.peak, *sums)
+        return cls(first.schedule, curve, first.base, first.peak, payoff.full(), volume, value, term)
 
     @property
     def hours(self) -> Array:

@@ -1,4 +1,4 @@
-"""The report on a contract: `results` computes it, `content` words it and `document` sets it."""
+"""The report on a contract: `results` computes it, `front` and `content` word it, and `document` sets it."""
 
 from collections.abc import Sequence
 from importlib.util import find_spec

@@ -20,7 +20,7 @@ ASSETS = Path(__file__).parent
 
 @dataclass(frozen=True)
 class Text:
-    """A ``title``, ``subtitle``, ``heading``, ``paragraph`` or ``notice``."""
+    """A ``title``, ``subtitle``, ``heading``, ``paragraph``, ``notice`` or page ``break``."""
 
     text: str
     kind: str = "paragraph"
@@ -38,7 +38,7 @@ class Picture:
 class Table:
     """A table that goes to the file ``name.csv`` too. `digits` are those printed: for all, or by column or row.
 
-    If it has `detail`, the file holds that instead.
+    If it has `detail`, the file holds that instead. A table without rows is not printed.
     """
 
     name: str
@@ -82,7 +82,13 @@ def _plain(block: Block) -> dict[str, Any]:
     return {"kind": "table", "header": [_printable(name) for name in frame], "rows": rows, "sides": sides}
 
 
+def _printed(blocks: Sequence[Block]) -> list[dict[str, Any]]:
+    return [_plain(block) for block in blocks if not (isinstance(block, Table) and block.frame.empty)]
+
+
 def _element(block: dict[str, Any]) -> str:
+    if block["kind"] == "break":
+        return "<hr>"
     if block["kind"] == "picture":
         data = base64.b64encode(block["svg"].encode()).decode()
         return f'<img alt="{html.escape(block["alt"])}" src="data:image/svg+xml;base64,{data}">'
@@ -100,7 +106,7 @@ def _element(block: dict[str, Any]) -> str:
 
 def to_html(blocks: Sequence[Block]) -> bytes:
     """One page that needs no other file and runs no script. The first block is its title."""
-    plain = [_plain(block) for block in blocks]
+    plain = _printed(blocks)
     lines = [
         '<!DOCTYPE html>\n<html lang="en-GB">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -118,7 +124,7 @@ def to_pdf(blocks: Sequence[Block]) -> bytes:
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "blocks.json").write_text(json.dumps([_plain(block) for block in blocks]), encoding="utf-8")
+        (folder / "blocks.json").write_text(json.dumps(_printed(blocks)), encoding="utf-8")
         (folder / "report.typ").write_bytes((ASSETS / "report.typ").read_bytes())
         return typst.compile(str(folder / "report.typ"))
 

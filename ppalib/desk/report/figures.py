@@ -48,19 +48,3 @@ def cash_flows(flows: pd.DataFrame, technology: str) -> Figure:
     ax.grid(axis="x", visible=False)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
     return figure
-
-
-def before_and_after(pnl: pd.DataFrame, technology: str) -> Figure:
-    """The share of test paths that end below each profit: unhedged, with futures, and with the overlay too."""
-    figure, ax = plt.subplots(figsize=(WIDTH, 2.4), layout="constrained")
-    shares = np.linspace(0.005, 0.995, 199)
-    looks = {
-        "unhedged": ("Unhedged", GREY, ":"),
-        "multi_month": ("Multi-month futures", COLOURS["price"], "--"),
-        "semi_static": ("Futures and overlay", _colour(technology), "-"),
-    }
-    for name, (label, colour, line) in looks.items():
-        ax.plot(pnl[name].quantile(shares) / 1e3, 100 * shares, color=colour, ls=line, label=label)
-    ax.set(xlabel="Profit and loss against the expected value (kEUR)", ylabel="Test paths below (%)")
-    ax.legend(loc="lower right")
-    return figure

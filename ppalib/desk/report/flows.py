@@ -6,8 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ppalib.contract.scenarios import Scenarios
-from ppalib.desk.report.trades import mean_discount
+from ppalib.contract.schedule import Schedule
 from ppalib.support.arrays import Array
+
+FEW = 6  # the most contracts that a report shows one by one
+
+
+def mean_discount(schedule: Schedule) -> Array:
+    """Each month's mean discount factor, which turns a present value back into an amount of that month."""
+    return schedule.by_month(1.0) / np.diff(schedule.edges)
 
 
 def _spread(values: Array) -> dict[str, Array]:
@@ -16,48 +23,54 @@ def _spread(values: Array) -> dict[str, Array]:
 
 
 def _amounts(scenarios: Scenarios, strike: float) -> dict[str, Array]:
-    contract, output, payoff = scenarios.contract, scenarios.flow("output"), scenarios.payoff(strike)
+    contract, output, payoff = scenarios.contract, scenarios.flow("output"), scenarios.contract_payoff(strike)
+    revenue = "Market revenue of that volume" + ", less the floating price" * contract.floats
     amounts = {
         "Plant's output (MWh)": output.volume,
         "Settled volume (MWh)": scenarios.volume,
-        "Market revenue of that volume (kEUR)": scenarios.revenue / 1e3,
+        f"{revenue} (kEUR)": scenarios.revenue / 1e3,
         f"Net cash flow to the {contract.side} (kEUR)": payoff / 1e3,
     }
-    if contract.floats:
-        amounts = {
-            name.replace("volume (kEUR)", "volume, less the floating price (kEUR)"): x for name, x in amounts.items()
-        }
     if contract.side == "seller":
         # On its own the plant would sell its guarantees and pay for its balancing; `payoff` hands both to the buyer.
-        alone = output.value + (contract.guarantee_price - contract.balancing_fee) * output.volume
+        alone = output.value + contract.fees * output.volume
         amounts["Plant's revenue without the contract (kEUR)"] = alone / 1e3
         amounts["Plant's revenue with the contract (kEUR)"] = (alone + payoff) / 1e3
     return amounts
 
 
 def ranges(members: Sequence[Scenarios], strikes: Sequence[float]) -> pd.DataFrame:
-    """P90, P50, P10 and mean of each contract's totals over its term, and of a portfolio's net cash flow."""
-    rows: dict[str, Array] = {}
+    """P90, P50, P10 and mean of each contract's totals over its term, and of a portfolio's net cash flow.
+
+    A large portfolio has only its own row.
+    """
+    growth, rows, net = 1 / mean_discount(members[0].schedule), dict[str, Array](), np.zeros(members[0].paths)
     for number, (member, strike) in enumerate(zip(members, strikes, strict=True), 1):
-        prefix = f"Contract {number}: " if len(members) > 1 else ""
-        rows |= {prefix + name: values for name, values in _amounts(member, strike).items()}
+        net += member.payoff(strike) @ growth / 1e3
+        if len(members) <= FEW:
+            prefix = f"Contract {number}: " if len(members) > 1 else ""
+            rows |= {prefix + name: values @ growth for name, values in _amounts(member, strike).items()}
     if len(members) > 1:
-        payoffs = [member.payoff(strike) for member, strike in zip(members, strikes, strict=True)]
-        rows["Portfolio: Net cash flow (kEUR)"] = np.sum(payoffs, axis=0) / 1e3
-    growth = 1 / mean_discount(members[0].schedule)
-    totals = np.column_stack([values @ growth for values in rows.values()])
-    return pd.DataFrame(_spread(totals), pd.Index(list(rows), name="Over the term"))
+        rows["Portfolio: Net cash flow (kEUR)"] = net
+    return pd.DataFrame(_spread(np.column_stack(list(rows.values()))), pd.Index(list(rows), name="Over the term"))
 
 
 def cash_flows(members: Sequence[Scenarios], strikes: Sequence[float], yearly: bool = False) -> pd.DataFrame:
-    """The mean volume and legs in each month or calendar year, and the spread of their net [kEUR to the holder]."""
+    """The mean volume and legs in each month or calendar year, and the spread of their net [kEUR to the holder].
+
+    The market leg includes the revenue of any plant that the holder owns.
+    """
     schedule = members[0].schedule
     periods = schedule.months.asfreq("Y").rename("Year") if yearly else schedule.months.rename("Month")
     weights = (periods.asi8[:, None] == periods.unique().asi8) / mean_discount(schedule)[:, None]
-    volume = sum(member.volume for member in members) @ weights
-    market = sum(member.contract.sign * member.revenue for member in members) @ weights / 1e3
-    net = sum(member.payoff(strike) for member, strike in zip(members, strikes, strict=True)) @ weights / 1e3
-    means = {"Volume (MWh)": volume, "Market leg (kEUR)": market, "Strike leg (kEUR)": net - market, "Net (kEUR)": net}
-    columns = {name: values.mean(axis=0) for name, values in means.items()}
-    columns |= {f"Net {name} (kEUR)": values for name, values in _spread(net).items() if name != "Mean"}
+    (volume, fixed), net = np.zeros((2, len(weights))), np.zeros(members[0].base.shape)
+    for member, strike in zip(members, strikes, strict=True):
+        settled = member.volume.mean(axis=0)
+        volume += settled
+        fixed -= member.contract.sign * strike * member.escalator * settled / 1e3
+        net += member.payoff(strike) / 1e3
+    mean = net.mean(axis=0)
+    means = {"Volume (MWh)": volume, "Market leg (kEUR)": mean - fixed, "Strike leg (kEUR)": fixed, "Net (kEUR)": mean}
+    columns = {name: values @ weights for name, values in means.items()}
+    columns |= {f"Net {name} (kEUR)": values for name, values in _spread(net @ weights).items() if name != "Mean"}
     return pd.DataFrame(columns, periods.unique())

@@ -17,7 +17,7 @@
 #let grid-of(item) = {
   set text(9pt, number-width: "tabular")
   let count = item.header.len()
-  let columns = if "Underlying" in item.header { (auto,) * 3 + (1.3fr, 1fr) + (auto,) * (count - 6) + (1.3fr,) } else { (auto,) + (1fr,) * (count - 1) }
+  let columns = if "Underlying" in item.header { (auto,) * 3 + (1.3fr, 1fr) + (auto,) * (count - 6) + (1.3fr,) } else if "Terms" in item.header { (2.4fr, 2.4fr) + (1fr,) * (count - 2) } else { (auto,) + (1fr,) * (count - 1) }
   block(breakable: item.rows.len() > 15, table(
     columns: columns,
     align: (x, y) => (if item.sides.at(x) == "right" { right } else { left }) + (if y == 0 { bottom } else { top }),
@@ -32,9 +32,10 @@
 #for (place, item) in blocks.enumerate() {
   if item.kind == "title" { block(below: 0.9em, text(19pt, fill: accent, weight: "bold", item.text)) }
   if item.kind == "subtitle" { block(text(fill: muted, item.text)) }
+  if item.kind == "break" { pagebreak(weak: true) }
   if item.kind == "heading" { heading(item.text) }
   if item.kind == "paragraph" {
-    block(sticky: blocks.at(place + 1, default: item).kind in ("table", "picture"), par(item.text))
+    block(sticky: blocks.at(place + 1, default: item).kind in ("table", "picture") and place > 2, par(item.text))
   }
   if item.kind == "notice" { block(width: 100%, inset: 8pt, fill: rgb("#f7f3e8"), item.text) }
   if item.kind == "picture" { image(bytes(item.svg), format: "svg", width: 100%, alt: item.alt) }

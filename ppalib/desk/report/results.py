@@ -5,77 +5,142 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ppalib.desk.report.trades import Trades
+from ppalib.contract.portfolio import Portfolio
+from ppalib.contract.terms import check_number
+from ppalib.desk.orders import Orders, advise, check_spread, with_futures
+from ppalib.desk.position import TradeSource, check_term
+from ppalib.desk.report.bid import burden
+from ppalib.desk.report.claims import Overlay, overlay
+from ppalib.desk.report.credit import credit_exposure
+from ppalib.desk.report.flows import FEW
+from ppalib.desk.report.stress import curve_moves, low_yield
+from ppalib.errors import InputError
+from ppalib.hedging.claims import CATALOGUES
+from ppalib.hedging.exposure import Exposure
 from ppalib.hedging.mix import risk_by_mix
+from ppalib.hedging.risk import Split
 from ppalib.hedging.strategies import hedge
-from ppalib.pricing.strike import Price, price
+from ppalib.hedging.strips import RISK_PRICE, SPREAD
+from ppalib.pricing.strike import Price, price_all
 from ppalib.workflow import Setup
+
+SAMPLE = 1024  # paths for the tables of a large portfolio that must write out each contract
+
+
+@dataclass(frozen=True, eq=False)
+class Hedged:
+    """Contracts' scenarios and prices, the orders, and any claims on top of those."""
+
+    members: Portfolio
+    prices: list[Price]
+    orders: Orders
+    overlay: Overlay | None
+
+    @property
+    def strikes(self) -> list[float]:
+        """Each contract's fixed strike, or else its fair one [EUR/MWh]."""
+        return [found.strike for found in self.prices]
+
+    def profile(self) -> dict[str, float]:
+        """The fair strikes, the volume, and the risk on each MWh after each step of hedging."""
+        rows, volume, risk = {}, sum(found.volume for found in self.prices), self.orders.risk["std"]
+        for number, found in enumerate(self.prices if len(self.prices) <= FEW else [], 1):
+            which = f", contract {number}" if len(self.prices) > 1 else ""
+            rows[f"Fair {'margin' if 'floating' in found.adjustments else 'strike'}{which} (EUR/MWh)"] = (
+                found.fair_strike
+            )
+        rows["Discounted volume (GWh)"] = volume / 1e3
+        stages = {"without futures": risk["unhedged"], "after the orders": risk["after"]}
+        stages["after any claims too"] = self.overlay.pnl.std() if self.overlay else risk["after"]
+        return rows | {f"Std {label} (EUR/MWh)": std / volume for label, std in stages.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """Each contract's price, and one hedge of them all.
+    """All that a report shows.
 
     Attributes
     ----------
-    on_index
-        Where a plant's own history sets the volume: the same results with the national index in its place.
+    main, on_index
+        The position and, where a plant's own history sets the volume, the same on the national index.
+    sample
+        The paths for cash flows and credit: all of them, or the first few for a large portfolio.
+    burden, moves, low_yield, credit
+        What `burden`, `curve_moves`, `low_yield` and `credit_exposure` return.
     mixes
         `risk_by_mix` for each pay-as-produced hybrid, by its number from 1.
+    rolled
+        The paper's six strategies, if they were asked for.
     """
 
     setup: Setup
     seed: int
     claims: str
-    prices: list[Price]
-    trades: Trades
-    on_index: "Results | None"
+    risk_charge: float
+    main: Hedged
+    on_index: Hedged | None
+    sample: Portfolio
+    burden: pd.Series
+    moves: pd.DataFrame
+    low_yield: pd.Series
+    credit: pd.DataFrame
     mixes: dict[int, pd.DataFrame]
-
-    @property
-    def strikes(self) -> list[float]:
-        """Each contract's fixed strike, or else its fair one [EUR/MWh]."""
-        pairs = zip(self.setup.contracts, self.prices, strict=True)
-        return [found.fair_strike if contract.strike is None else contract.strike for contract, found in pairs]
-
-    def basis_risk(self) -> pd.DataFrame:
-        """Price and risk on the plant's own output, beside those on the national index."""
-        columns = {"Own output": self, "National index": self.on_index or self}
-        return pd.DataFrame({name: each._profile() for name, each in columns.items()}).rename_axis("Volume follows")
-
-    def _profile(self) -> dict[str, float]:
-        rows, risk = {}, self.trades.pnl.std()
-        for number, (contract, found) in enumerate(zip(self.setup.contracts, self.prices, strict=True), 1):
-            which = f", contract {number}" if len(self.prices) > 1 else ""
-            rows[f"Fair {'margin' if contract.floats else 'strike'}{which} (EUR/MWh)"] = found.fair_strike
-        volume = sum(found.volume for found in self.prices)
-        rows["Discounted volume (GWh)"] = volume / 1e3
-        stages = {"unhedged": "unhedged", "multi_month": "after futures", "semi_static": "after futures and overlay"}
-        return rows | {f"Std {label} (EUR/MWh)": risk[name] / volume for name, label in stages.items()}
+    rolled: pd.DataFrame | None
 
 
 def analyse(
     setup: Setup,
     paths: int = 10_000,
     seed: int = 1,
-    rebalance: str = "monthly",
+    rebalance: str | None = None,
     claims: str = "options",
     executor: Executor | None = None,
+    *,
+    trades: TradeSource = None,
+    spread: float = SPREAD,
+    risk_charge: float = RISK_PRICE,
 ) -> Results:
-    """Simulate, price and hedge the contracts of `setup`, and the variants that the report compares them with."""
+    """Simulate, price and hedge the contracts of `setup`, and the variants that the report compares them with.
 
-    def run(variant: Setup) -> Results:
-        members = variant.simulate(paths, seed, rebalance, executor)
-        prices = [price(member) for member in members]
-        return Results(variant, seed, claims, prices, Trades.of(hedge(members, claims)), None, {})
+    With `rebalance`, the paper's rolled hedges are scored too. `risk_charge` is in EUR for each EUR of standard
+    deviation that the orders leave.
+    """
+    spread, risk_charge = check_spread(spread), check_number("risk_charge", risk_charge, 0, 10)
+    if claims not in CATALOGUES:
+        raise InputError(f"claims must be one of {', '.join(CATALOGUES)}, not {claims!r}")
+    Split.of(paths)  # refuse too few paths before any work
+    setup, booked = with_futures(setup, trades)
+    few = len(setup.contracts) <= FEW
 
-    results, on_index, mixes = run(setup), None, {}
+    def run(variant: Setup) -> Hedged:
+        members = variant.portfolio(paths, seed, rebalance or "monthly", executor)
+        orders = advise(Exposure.of(members), setup.quotes, booked, spread)
+        return Hedged(members, price_all(members), orders, overlay(orders, members, claims))
+
+    main, on_index, mixes = run(setup), None, {}
+    check_term(booked, main.orders.exposure)
     if any(setup.plants):
-        national = [replace(contract, production=None) for contract in setup.contracts]
+        national = [replace(contract, production=None, production_options=None) for contract in setup.contracts]
         on_index = run(replace(setup, contracts=national, plants=[None] * len(national)))
-    for number, contract in enumerate(setup.contracts, 1):
+    for number, contract in enumerate(setup.contracts if few else [], 1):
         if contract.technology == "hybrid" and contract.shape == "pay_as_produced":
-            parts = [replace(contract, technology=name, solar_share=None) for name in ("wind", "solar")]
+            plain = replace(contract, owns_plant=False, yield_mwh_per_mw=None)
+            parts = [replace(plain, technology=name, solar_share=None) for name in ("wind", "solar")]
             alone = replace(setup, contracts=parts, plants=[None, None])
-            mixes[number] = risk_by_mix(*alone.simulate(paths, seed, rebalance, executor))
-    return replace(results, on_index=on_index, mixes=mixes)
+            mixes[number] = risk_by_mix(*alone.simulate(paths, seed, executor=executor))
+    sample = main.members if few or paths <= SAMPLE else setup.portfolio(SAMPLE, seed, executor=executor)
+    return Results(
+        setup,
+        seed,
+        claims,
+        risk_charge,
+        main,
+        on_index,
+        sample,
+        burden(main.members, main.orders, setup.quotes),
+        curve_moves(setup, main.strikes, main.orders, seed, executor),
+        low_yield(main.members, main.orders),
+        credit_exposure(sample, main.prices),
+        mixes,
+        hedge(main.members, claims).summary() if rebalance else None,
+    )

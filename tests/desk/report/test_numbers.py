@@ -8,9 +8,10 @@ import pytest
 
 import ppalib
 from ppalib.desk.report import flows
+from ppalib.desk.report.claims import overlay, term_sheet
+from ppalib.desk.report.credit import credit_exposure
 from ppalib.desk.report.results import analyse
-from ppalib.desk.report.trades import MOST_CLAIMS, Trades
-from ppalib.hedging import futures
+from ppalib.hedging.risk import Split
 from ppalib.workflow import prepare
 
 
@@ -56,48 +57,70 @@ def settle(row, price, factor, capture):
 
 
 @pytest.mark.parametrize(("claims", "side"), [("options", "buyer"), ("swaps", "seller")])
-def test_the_printed_trades_leave_the_printed_risk(claims, side):
-    contract = ppalib.PPA("wind", 30, "2025-01", "2025-04", 0.2, side=side, strike=70)
-    results = analyse(prepare(contract), 2000, claims=claims)
-    trades, scenarios, split = results.trades, results.trades.hedge.scenarios, results.trades.hedge.split
-    schedule, sheet = scenarios.schedule, trades.term_sheet()
-    hours, total = schedule.by_month(1.0), scenarios.payoff(70).sum(axis=1)
-    assert 3 < len(sheet) <= MOST_CLAIMS
-    for period, row in sheet.iterrows():
+def test_the_printed_orders_and_claims_leave_the_printed_risk(claims, side):
+    contract = ppalib.PPA("wind", 30, "2025-01", "2025-03", 0.2, side=side, strike=70)
+    scenarios, split = ppalib.simulate(contract, 2000), Split.of(2000)
+    orders, schedule = ppalib.orders(scenarios), scenarios.schedule
+    found, hours = overlay(orders, [scenarios], claims), schedule.by_month(1.0)
+    total = scenarios.payoff(70).sum(axis=1)
+    for order in orders.orders.itertuples():
+        months = schedule.months.asfreq(pd.Period(order.delivery).freq) == pd.Period(order.delivery)
+        total = total + order.mw * getattr(scenarios, order.product) @ months
+    assert np.ptp(total[split.test] - orders.pnl["after"]) < 1  # EUR; the prices paid are a constant
+    for period, row in term_sheet(found.claims, schedule).iterrows():
         m = schedule.months.get_loc(period)
         volume = scenarios.volume[:, m]
         paid = settle(row, scenarios.base[:, m] / hours[m], volume / (30 * hours[m]), scenarios.revenue[:, m] / volume)
         paid *= hours[m] / np.diff(schedule.edges)[m]
         assert row["Premium (EUR)"] == pytest.approx(paid[split.train].mean(), abs=0.5)
         total = total + paid
-    total, marks = total[split.test], scenarios.marks[split.test].astype(float)
-    for (roll, month), megawatts in trades.futures.items():
-        (leg,) = np.flatnonzero((schedule.leg_time == roll) & (schedule.leg_month == month))
-        closing = scenarios.base[split.test, month] if roll == month else marks[:, leg + 1]
-        total = total + megawatts.to_numpy() * (closing - marks[:, leg])
-    assert np.ptp(total - trades.pnl["semi_static"]) < 1  # EUR; the prices paid are a constant
-    assert trades.risk().loc["Futures and overlay", "Std (kEUR)"] == pytest.approx(total.std(ddof=1) / 1e3, rel=1e-5)
+    assert np.ptp(total[split.test] - found.pnl) < 1
 
 
-@pytest.mark.parametrize("rebalance", ["monthly", "daily"])
-@pytest.mark.parametrize(("ridge", "tolerance"), [(0, 1e-3), (futures.DEFERRED_RIDGE, 0.05)])
-def test_a_baseload_sale_is_hedged_by_buying_it_back(rebalance, ridge, tolerance, monkeypatch):
-    monkeypatch.setattr(futures, "DEFERRED_RIDGE", ridge)
-    terms = {"side": "seller", "shape": "monthly_baseload", "baseload_mw": 5}
-    trades = analyse(prepare(ppalib.PPA("wind", 30, end="2025-02", **terms)), 1000, rebalance=rebalance).trades
-    first = trades.inception()
-    assert first["Trade"].tolist() == ["Buy", "Buy"]
-    # The ridge on deferred futures moves a little of February's position into January.
-    assert first["Energy (MWh)"].tolist() == pytest.approx([5 * 744, 5 * 672], rel=tolerance)
-    assert trades.rolls()["Mean (MW)"].tolist() == pytest.approx([5, 5], rel=tolerance)
-    assert trades.term_sheet().empty
+def test_claims_that_fail_on_the_test_paths_are_not_offered():
+    scenarios, test = ppalib.simulate(ppalib.PPA("wind", end="2025-03"), 1000), Split.of(1000).test
+    orders = ppalib.orders(scenarios)
+    revenue = scenarios.revenue.copy()
+    revenue[test] = revenue[test[::-1]]  # there, the index no longer tells what the contract earns
+    assert overlay(orders, [scenarios], "swaps") is not None
+    assert overlay(orders, [replace(scenarios, revenue=revenue)], "swaps") is None
 
 
-def test_test_paths_choose_nothing():
-    scenarios = ppalib.simulate(ppalib.PPA("wind", end="2025-03"), 1000)
-    hedge, revenue = ppalib.hedge(scenarios), scenarios.revenue.copy()
-    revenue[hedge.split.test] *= 2
-    before, after = Trades.of(hedge), Trades.of(ppalib.hedge(replace(scenarios, revenue=revenue)))
-    assert len(before.term_sheet()) and after.pnl["unhedged"].mean() > 1e5
-    pd.testing.assert_frame_equal(before.term_sheet(), after.term_sheet())
-    pd.testing.assert_frame_equal(before.inception(), after.inception())
+def test_credit_exposure_follows_a_random_walk_and_sees_nothing_ahead():
+    """A flat 5 MW at the money, on prices that step by 4 EUR/MWh in each month."""
+    scenarios, paths = flat([50, 50], end="2026-12", strike=50), 20_000
+    hours = np.diff(scenarios.schedule.edges)
+    steps = np.random.default_rng(1).normal(0, 4, (paths // 2, 24))
+    base = (50 + np.vstack([steps, -steps]).cumsum(axis=1)) * hours
+    walk = replace(scenarios, base=base, peak=base / 3, volume=np.tile(5.0 * hours, (paths, 1)), revenue=5 * base)
+    table = credit_exposure([walk], [ppalib.price(walk)])
+    spread = 5 * hours[::-1].cumsum()[::-1] * 4 * np.sqrt(np.arange(24))  # of the remaining value, as known then
+    highest = spread.reshape(2, 12).max(axis=1)
+    for side in ("ours", "theirs"):
+        assert table[f"{side}_expected"].to_numpy() == pytest.approx(highest / np.sqrt(2 * np.pi), 0.03)
+        assert table[f"{side}_95"].to_numpy() == pytest.approx(1.645 * highest, 0.03)
+
+
+def test_credit_exposure_has_the_side_of_the_holder_and_is_not_netted():
+    bought, sold = (flat([60, 60], strike=50, side=side) for side in ("buyer", "seller"))
+    assert credit_exposure([bought], [ppalib.price(bought)]).iloc[0].tolist() == pytest.approx([37_200] * 2 + [0] * 2)
+    both = credit_exposure([bought, sold], [ppalib.price(bought), ppalib.price(sold)])
+    assert both.iloc[0].tolist() == pytest.approx([37_200] * 4)
+
+
+@pytest.mark.parametrize("kind", ["paper", "market"])
+def test_a_baseload_purchase_moves_with_the_curve_and_its_hedge_against_it(kind):
+    contract = ppalib.PPA("wind", 30, "2027-01", "2027-01", shape="monthly_baseload", baseload_mw=5, strike=70)
+    results = analyse(prepare(contract, kind=kind), 500, spread=1)
+    assert results.moves.loc[[10, -10]].to_numpy() == pytest.approx(37_200 * np.array([[1, -1], [-1, 1]]), 1e-3)
+    assert results.burden.tolist() == pytest.approx([5 * 744 / 2, 0, 0], abs=0.01)
+    assert results.main.overlay is None
+
+
+def test_an_owner_loses_the_strike_on_the_output_that_a_low_yield_lacks():
+    contract = ppalib.PPA("wind", 30, "2027-01", "2027-02", side="seller", owns_plant=True, strike=70)
+    results = analyse(prepare(contract), 500)
+    output = results.main.members[0].volume.sum(axis=1)
+    shortfall = np.quantile(output, 0.1) - output.mean()
+    assert results.low_yield.tolist() == pytest.approx([shortfall / output.mean(), 70 * shortfall, 0])
+    assert results.burden["now"] < 0  # the contract saves the futures that the plant alone would need

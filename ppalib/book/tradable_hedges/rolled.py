@@ -1,27 +1,25 @@
-"""A hedge as orders: a sparse overlay in the units that a dealer quotes, and the futures that go with it."""
+"""The paper's rolled hedge as trades: a sparse overlay in a dealer's units, and the futures that go with it."""
 
 from dataclasses import dataclass, replace
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from ppalib.contract.schedule import Schedule
+from ppalib.desk.report.claims import MOST_CLAIMS, NEGLIGIBLE, SLACK, term_sheet
 from ppalib.hedging.claims import catalogue_payoffs
 from ppalib.hedging.futures import standardised
 from ppalib.hedging.sparse import frontier
 from ppalib.hedging.strategies import STRATEGIES, Hedge
 from ppalib.support.arrays import Array
-
-MOST_CLAIMS = 24
-SLACK = 0.005  # further claims must remove this share of the unhedged standard deviation
-NEGLIGIBLE = 0.02  # if futures leave less than this share, claims would only stand in for them
-_UNDERLYINGS = {"power": "Baseload", "volume": "{} index", "capture": "{} spread", "quanto": "Baseload × {} index"}
-_TYPES = {"C": "call", "P": "put", "L": "swap"}
+from ppalib.support.style import COLOURS, GREY, WIDTH
 
 
 @dataclass(frozen=True, eq=False)
 class Trades:
-    """The futures and claims that the report proposes.
+    """The futures and claims of a rolled hedge.
 
     Attributes
     ----------
@@ -77,24 +75,7 @@ class Trades:
 
     def term_sheet(self) -> pd.DataFrame:
         """A row for each claim. Sizes are not discounted; a premium is a present value, positive if paid."""
-        schedule = self.hedge.scenarios.schedule
-        claims = self.hedge.claims.assign(position=self.position)[self.position != 0]
-        discount, rows = mean_discount(schedule), []
-        for claim in claims.sort_values(["month", "family", "technology", "shape", "strike"]).itertuples():
-            strike, level, unit = claim.strike, claim.level, "MWh"
-            size = abs(claim.position) * claim.notional / discount[claim.month]
-            if claim.family == "volume":
-                strike, level, unit, size = np.nan, claim.strike, "EUR/pt", size / 100
-            elif claim.family == "quanto":
-                unit, size = "MWh/pt", size / 100
-            underlying = _UNDERLYINGS[claim.family].format(claim.technology).capitalize()
-            kind = "swap" if "L" in claim.shape else " × ".join(_TYPES[letter] for letter in claim.shape)
-            side, premium = "Buy" if claim.position > 0 else "Sell", claim.position * claim.price
-            rows.append(
-                (schedule.months[claim.month], underlying, kind, strike, 100 * level, side, size, unit, premium)
-            )
-        names = ["Month", "Underlying", "Type", "Strike (EUR/MWh)", "Strike (%)", "Trade", "Size", "Unit"]
-        return pd.DataFrame(rows, columns=[*names, "Premium (EUR)"]).set_index("Month")
+        return term_sheet(self.hedge.claims.assign(position=self.position), self.hedge.scenarios.schedule)
 
     def risk(self) -> pd.DataFrame:
         """`Hedge.summary`, with the sparse overlay in place of the whole catalogue."""
@@ -103,11 +84,6 @@ class Trades:
 
 def _hours(schedule: Schedule) -> Array:
     return np.diff(schedule.edges)
-
-
-def mean_discount(schedule: Schedule) -> Array:
-    """Each month's mean discount factor, which turns a present value back into an amount of that month."""
-    return schedule.by_month(1.0) / _hours(schedule)
 
 
 def _futures(hedge: Hedge, sizes: Array) -> pd.DataFrame:
@@ -123,3 +99,19 @@ def _futures(hedge: Hedge, sizes: Array) -> pd.DataFrame:
             terms = np.hstack([ones, state, -ones])  # daily trading's drift starts at -1
         held[stage, month] = terms[:, rows["term"]] @ rows["size"].to_numpy()
     return pd.DataFrame(held).sort_index(axis=1)
+
+
+def before_and_after(pnl: pd.DataFrame, technology: str) -> Figure:
+    """The share of test paths that end below each profit: unhedged, with futures, and with the overlay too."""
+    figure, ax = plt.subplots(figsize=(WIDTH, 2.4), layout="constrained")
+    shares = np.linspace(0.005, 0.995, 199)
+    looks = {
+        "unhedged": ("Unhedged", GREY, ":"),
+        "multi_month": ("Multi-month futures", COLOURS["price"], "--"),
+        "semi_static": ("Futures and overlay", COLOURS.get(technology, COLOURS["load"]), "-"),
+    }
+    for name, (label, colour, line) in looks.items():
+        ax.plot(pnl[name].quantile(shares) / 1e3, 100 * shares, color=colour, ls=line, label=label)
+    ax.set(xlabel="Profit and loss against the expected value (kEUR)", ylabel="Test paths below (%)")
+    ax.legend(loc="lower right")
+    return figure
