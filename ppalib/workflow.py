@@ -1,8 +1,7 @@
 """From a contract to its scenarios: choose the model, the forward curve and the plant, and simulate."""
 
-import contextlib
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -27,6 +26,7 @@ from ppalib.sources.contracts import MARKET_KEYS, read_contract
 from ppalib.sources.quotes import read_quotes
 from ppalib.sources.reading import read_production
 from ppalib.support.memory import require_memory
+from ppalib.support.recording import recorded
 
 Contracts = PPA | Sequence[PPA] | str | Path
 PAPERS_LAST_MONTH = "2025-12"
@@ -46,6 +46,8 @@ class Setup:
         The valuation date, if one was given.
     warnings, notices
         What a reader of any result should know, and those of them that were not raised as a `DataWarning`.
+    several
+        Whether more than one contract was given, even if only one has hours left.
     """
 
     contracts: list[PPA]
@@ -57,6 +59,7 @@ class Setup:
     as_of: pd.Timestamp | None = None
     warnings: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
+    several: bool = False
 
     @property
     def quoted_on(self) -> pd.Timestamp | None:
@@ -99,7 +102,7 @@ class Setup:
     ) -> list[Scenarios]:
         """Each contract's scenarios, written out in full. `portfolio` needs less memory."""
         portfolio = self.portfolio(paths, seed, rebalance, executor)
-        work = f"the scenarios of {len(portfolio):,} contracts, unlike prepare(...).portfolio(),"
+        work = f"the scenarios of {len(portfolio):,} contracts, which ppalib.value does without,"
         require_memory(2 * len(portfolio) * portfolio.base.nbytes, work)
         return list(portfolio)
 
@@ -130,21 +133,6 @@ class Setup:
 
 def _warn(message: str) -> None:
     warnings.warn(message, DataWarning, stacklevel=2)
-
-
-@contextlib.contextmanager
-def _recorded(messages: list[str]) -> Iterator[None]:
-    """Add each `DataWarning` to `messages`, and pass every warning on."""
-    caught: list[warnings.WarningMessage] = []
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", DataWarning)
-            yield
-    finally:
-        for text, each in {str(each.message): each for each in caught}.items():
-            if issubclass(each.category, DataWarning):
-                messages.append(text)
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
 
 
 def _remaining(members: list[PPA], as_of: pd.Timestamp | None) -> list[PPA]:
@@ -210,7 +198,8 @@ def _plant(contract: PPA, data: str | Path | None, before: pd.Timestamp) -> Plan
     if not data_folder(data):
         raise InputError("production needs the national data for the same hours; pass --data DIR")
     panel = load_panel(data)
-    output = read_production(contract.production, panel.zone.timezone, contract.production_options)
+    options, technology = contract.production_options, contract.technology
+    output = read_production(contract.production, panel.zone.timezone, options, technology=technology)
     output = output[output.index < panel.zone.midnights(pd.DatetimeIndex([before]))[0]]
     if len(output) and not 0.2 * contract.capacity_mw <= output.max() <= 1.1 * contract.capacity_mw:
         raise InputError(
@@ -287,8 +276,8 @@ def prepare(
     if not members or len({member.discount_rate for member in members}) > 1:
         raise InputError("a portfolio needs at least one contract, and the same discount_rate in all")
     path, as_of = settings.pop("quotes", None), parse_day(settings.pop("as_of")) if "as_of" in settings else None
-    messages: list[str] = []
-    with _recorded(messages):
+    several = len(members) > 1
+    with recorded() as messages:
         members = _remaining(members, as_of)
         span = replace(members[0], start=min(each.start for each in members), end=max(each.end for each in members))
         day = span.months[0].start_time if as_of is None else as_of  # nothing from this day on enters a fit
@@ -300,7 +289,7 @@ def prepare(
         chosen, quotes, forward = _quoted(chosen, months, path, as_of) if path else (chosen, None, None)
     notices = _delivered(members, data) if as_of is None else []
     notices += dict.fromkeys(text for member in members for text in chosen.caveats(member))
-    return Setup(members, span, chosen, plants, quotes, forward, as_of, (*messages, *notices), tuple(notices))
+    return Setup(members, span, chosen, plants, quotes, forward, as_of, (*messages, *notices), tuple(notices), several)
 
 
 def simulate(
@@ -355,6 +344,4 @@ def simulate(
     }
     setup = prepare(contract, model, data, kind=kind, quotes=quotes, as_of=as_of, **views)
     members = setup.simulate(paths, seed, rebalance, executor)
-    listed = not isinstance(contract, PPA | str | Path)
-    several = isinstance(contract, str | Path) and len(members) == 1 and len(read_contract(contract)[0]) > 1
-    return members if listed or several or len(members) > 1 else members[0]
+    return members[0] if isinstance(contract, PPA | str | Path) and not setup.several else members

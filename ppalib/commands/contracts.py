@@ -1,5 +1,6 @@
 """``ppalib price`` and ``ppalib hedge``."""
 
+import json
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -11,10 +12,10 @@ import ppalib
 from ppalib.commands import options
 from ppalib.commands.options import configure, note, print_json
 from ppalib.errors import DataWarning
+from ppalib.support.recording import recorded
 
 if TYPE_CHECKING:
     from ppalib.hedging.costs import CostFrontier
-    from ppalib.pricing.strike import Price
     from ppalib.workflow import Setup
 
 Rebalance = Annotated[str, Option(metavar="monthly|daily", help="When futures trade.")]
@@ -29,6 +30,7 @@ BuildOut = Annotated[
     str | None, Option(metavar="low|central|high", help="One build-out of the fleet, in place of the mix of all three.")
 ]
 Volatility = Annotated[float | None, Option(metavar="SHARE", help="Of the front year's future; 0.3 is 30 %.")]
+Trades = Annotated[Path | None, Option(metavar="FILE", help="The futures already booked.")]
 NAMED = 5  # a larger portfolio is described in one line
 
 
@@ -64,7 +66,7 @@ def set_up(
         name: value for name, value in ({"kind": kind, "quotes": quotes} | settings).items() if value is not None
     }
     setup = prepare(contracts, fitted, **market)
-    note("\n".join([*_describe(setup), *setup.assumptions()]))
+    note("\n".join(_describe(setup)))
     for message in setup.notices:
         warnings.warn(message, DataWarning, stacklevel=1)
     return setup
@@ -72,20 +74,17 @@ def set_up(
 
 def _describe(setup: "Setup") -> list[str]:
     if len(setup.contracts) > NAMED:
-        return [f"{len(setup.contracts):,} contracts, {setup.span.start} to {setup.span.end}."]
+        return [f"{len(setup.contracts):,} contracts, {setup.span.start} to {setup.span.end}.", *setup.assumptions()]
     return [
         f"{f'{each.name}: ' if each.name else ''}{each.capacity_mw:g} MW of {each.technology}, {each.start} to "
         f"{each.end}, for the {each.side}{', with the plant' if each.owns_plant else ''}."
         for each in setup.contracts
-    ]
-
-
-def _document(result: "Price") -> dict[str, object]:
-    return vars(result) | {"monthly": result.monthly.rename(index=str).reset_index().to_dict("records")}
+    ] + setup.assumptions()
 
 
 def price(
     contract: options.Contract = None,
+    trades: Trades = None,
     data: options.Data = None,
     model: options.Model = None,
     kind: options.Kind = None,
@@ -102,20 +101,27 @@ def price(
     no_cache: options.NoCache = False,
     as_json: options.Json = False,
 ) -> None:
-    """Print the fair strike and its split, in EUR/MWh. The default technology is wind."""
-    configure(data, no_cache)
-    setup = set_up(
-        contract, model, kind, quotes, tech, start, end, as_of=as_of, build_out=build_out, volatility=volatility
-    )
-    with options.cluster(scheduler) as executor:
-        results = [ppalib.price(each) for each in setup.simulate(paths, seed, executor=executor)]
-    if as_json:
-        documents = [_document(result) for result in results]
-        print_json(documents[0] if len(results) == 1 else {"contracts": documents})
-    elif len(results) == 1:
-        print(results[0], results[0].monthly.to_string(float_format="{:.2f}".format), sep="\n\n")
+    """Print the fair strike and its split in EUR/MWh, and the value today. The default technology is wind."""
+    arguments = locals().copy()
+
+    def work() -> tuple[list[str], str]:
+        from ppalib.desk.value import value
+
+        configure(data, no_cache)
+        views = {"as_of": as_of, "build_out": build_out, "volatility": volatility}
+        with recorded():  # the warnings then follow the notes, as in a repeat
+            setup = set_up(contract, model, kind, quotes, tech, start, end, **views)
+        with options.cluster(scheduler) as executor:
+            result = value(setup, trades, paths=paths, seed=seed, executor=executor)
+        output = json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result.summary()
+        return [*_describe(setup), *(f"warning: {message}" for message in result.warnings)], output
+
+    if no_cache or scheduler:
+        print(work()[1])
     else:
-        print(*(f"Contract {number}\n{result}" for number, result in enumerate(results, 1)), sep="\n\n")
+        from ppalib.commands.replay import replayed
+
+        print(replayed(work, arguments, contract, [model, quotes, trades], data))
 
 
 def _points(frontier: "CostFrontier") -> list[dict[str, object]]:
@@ -146,7 +152,11 @@ def hedge(
     no_cache: options.NoCache = False,
     as_json: options.Json = False,
 ) -> None:
-    """Print six hedges and the risk that each leaves on the simulated test paths."""
+    """Run the paper's experiment: six hedges at model prices, and the risk that each leaves on simulated paths.
+
+    It trades the model's own futures and claims that no exchange lists. For the futures to trade now, use
+    'ppalib orders'.
+    """
     from ppalib.hedging.costs import cost_frontier, read_costs
 
     configure(data, no_cache)
@@ -156,12 +166,13 @@ def hedge(
         contract, model, kind, quotes, tech, start, end, as_of=as_of, build_out=build_out, volatility=volatility
     )
     with options.cluster(scheduler) as executor:
-        result = ppalib.hedge(setup.simulate(paths, seed, rebalance, executor), claims)
+        result = ppalib.hedge(setup.portfolio(paths, seed, rebalance, executor), claims)
     frontier = cost_frontier(result, costs) if costs else None
     if frontier:
         note(f"The frontier takes its spreads from {costs}. Futures trade free of cost, and risk is before cost.")
     if as_json:
-        document = {"strikes": result.strikes, "strategies": result.to_frame().to_dict("index")}
+        document: dict[str, object] = {"strikes": result.strikes, "strategies": result.to_frame().to_dict("index")}
+        document |= {"model": result.model, "warnings": result.warnings}
         print_json(document | ({"frontier": _points(frontier)} if frontier else {}))
     else:
-        print(*filter(None, (result, frontier)), sep="\n\n")
+        print(result.table(), *filter(None, [frontier]), sep="\n\n")

@@ -89,9 +89,13 @@ class Hedge:
 
         return residual_distributions({self.scenarios.contract.technology: self.pnl})
 
-    def __repr__(self) -> str:
+    def table(self) -> str:
+        """`summary` and the model, as text."""
         table = self.summary().rename_axis(None).to_string(float_format="{:,.1f}".format)
-        return "\n".join([table, *[f"Model: {self.model}"] * bool(self.model), *wrapped(self.warnings)])
+        return "\n".join([table, *[f"Model: {self.model}"] * bool(self.model)])
+
+    def __repr__(self) -> str:
+        return "\n".join([self.table(), *wrapped(self.warnings)])
 
 
 def _strike(statement: Statement, split: Split) -> float:

@@ -203,7 +203,7 @@ def _frame(columns: dict[str, Array], rows: slice, index: pd.Index) -> pd.DataFr
 def price(scenarios: Scenarios) -> Price:
     """The strike at which the contract is worth nothing on average over `scenarios`."""
     if not isinstance(scenarios, Scenarios):
-        raise InputError("price takes the scenarios of one contract; price_all takes a portfolio's")
+        raise InputError("price takes the scenarios of one contract; ppalib.value prices a portfolio")
     return _Pricer(scenarios).price(scenarios.statement())
 
 

@@ -9,7 +9,7 @@ import functools
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -22,22 +22,24 @@ from ppalib.support.arrays import Array
 LIMIT = 2 * 1024**3  # bytes; the entries used longest ago go first
 
 
+def digest(paths: Iterable[Path]) -> bytes:
+    """A fingerprint of what the files hold."""
+    return hashlib.sha256(b"".join(hashlib.sha256(path.read_bytes()).digest() for path in paths)).digest()
+
+
 @functools.cache
 def _code() -> bytes:
-    root, digest = Path(__file__).parents[1], hashlib.sha256()
-    for package in ("market", "formats", "contract", "model"):
-        for path in sorted((root / package).rglob("*.py")):
-            digest.update(path.read_bytes())
-    digest.update(repr([version(name) for name in ("numpy", "scipy", "pandas", "numba", "holidays")]).encode())
-    return digest.digest()
+    root, packages = Path(__file__).parents[1], ("market", "formats", "contract", "model")
+    versions = repr([version(name) for name in ("numpy", "scipy", "pandas", "numba", "holidays")]).encode()
+    return digest(path for package in packages for path in sorted((root / package).rglob("*.py"))) + versions
 
 
 def _key(parts: Sequence[object]) -> str:
-    digest = hashlib.sha256(_code())
+    whole = hashlib.sha256(_code())
     for part in parts:
         content = part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode()
-        digest.update(hashlib.sha256(content).digest())
-    return digest.hexdigest()[:40]
+        whole.update(hashlib.sha256(content).digest())
+    return whole.hexdigest()[:40]
 
 
 def _store(path: Path, entry: dict[str, Any]) -> None:
@@ -56,10 +58,13 @@ def _store(path: Path, entry: dict[str, Any]) -> None:
             other.unlink()
 
 
-def cached(parts: Sequence[object], compute: Callable[[], dict[str, Array]]) -> dict[str, Array]:
+def cached(
+    parts: Sequence[object], compute: Callable[[], dict[str, Array]], keep: Callable[[], bool] = lambda: True
+) -> dict[str, Array]:
     """The stored result of `compute` for the key `parts`: arrays, and objects whose repr says all.
 
-    ``PPALIB_CACHE`` names the folder and ``PPALIB_NO_CACHE=1`` turns the cache off.
+    ``PPALIB_CACHE`` names the folder and ``PPALIB_NO_CACHE=1`` turns the cache off. A new result is stored only
+    if `keep` then holds.
     """
     if os.environ.get("PPALIB_NO_CACHE", "") not in ("", "0"):
         return compute()
@@ -72,7 +77,7 @@ def cached(parts: Sequence[object], compute: Callable[[], dict[str, Array]]) -> 
             os.utime(path)
             return entry
     entry = compute()
-    if sum(array.nbytes for array in entry.values()) < LIMIT / 8:
+    if sum(array.nbytes for array in entry.values()) < LIMIT / 8 and keep():
         with contextlib.suppress(OSError):  # a full or read-only disk
             _store(path, {"_contents": np.array([key, *entry])} | entry)
     return entry

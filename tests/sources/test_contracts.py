@@ -1,3 +1,6 @@
+from datetime import date
+from pathlib import Path
+
 import pytest
 
 from ppalib import PPA, InputError
@@ -32,6 +35,17 @@ def test_keys_above_a_portfolio_apply_to_all_its_contracts(tmp_path):
         (PLAIN + "strike = 4,5", "line 5"),
         (PLAIN + "side = [1]", "side must be one of"),
         (PLAIN + "production = 3", "production"),
+        (PLAIN + "name = 7", "name must be one line of text"),
+        (PLAIN + 'name = "a\\nb"', "name must be one line of text"),
+        (PLAIN + "owns_plant = true", "owns_plant needs side = 'seller'"),
+        (PLAIN + 'side = "seller"\nowns_plant = "no"', "owns_plant must be true or false"),
+        (PLAIN + "negative_run_hours = 4", "needs negative_prices = 'unsettled'"),
+        (PLAIN + 'negative_prices = "unsettled"\nnegative_run_hours = 2.5', "a whole number from 1 to 24"),
+        (PLAIN + "yield_mwh_per_mw = 20000", "what 1 MW of solar gives in a year, must lie between"),
+        (PLAIN + "yield_mwh_per_mw = 0.11", "yield_mwh_per_mw"),
+        (PLAIN + 'production_options = { unit = "kW" }', "production_options needs production"),
+        (PLAIN + '[market]\nas_of = "2026-02-30"', "not in the calendar"),
+        (PLAIN + '[market]\nas_of = "2026-02"', "as_of must be a day"),
         (PLAIN + "version = 2", "version is 2"),
         (PLAIN + "[[contract]]\n[[contract]]\ncap = 'x'", "contract 2: cap"),
     ],
@@ -40,3 +54,11 @@ def test_faults_are_named_with_the_file(tmp_path, text, cause):
     (tmp_path / "deal.toml").write_text(text)
     with pytest.raises(InputError, match=f"deal.toml.*{cause}"):
         read_contract(tmp_path / "deal.toml")
+
+
+def test_the_pinned_file_with_a_valuation_date_and_views_opens_whole():
+    (contract,), market = read_contract(Path(__file__).parents[1] / "released" / "contract-1-valued.toml")
+    terms = {"name": "Hohe Geest", "side": "seller", "owns_plant": True, "yield_mwh_per_mw": 2400}
+    assert contract == PPA("wind", 30, "2026-01", "2027-03", **terms, negative_prices="unsettled", negative_run_hours=4)
+    views = {"volatility": 0.3, "storage_growth_mwh": 4000, "capture_rates": {"wind": {"2027": 0.85}}}
+    assert market == {"as_of": date(2026, 12, 18)} | views
