@@ -38,7 +38,7 @@ class Estimator:
         self.products: dict[tuple[int, int], Array] = {}
         self.known: Array | None = None
         if controls is not None and enough:
-            self._learn(np.ascontiguousarray(controls.T, float))
+            self._learn(np.array(controls.T, float, order="C"))
 
     def _learn(self, known: Array) -> None:
         """Prepare the regressions on `known` (months, controls, paths)."""
