@@ -1,8 +1,5 @@
 """``ppalib orders``."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -10,26 +7,11 @@ from typer import Argument, Option
 
 import ppalib
 from ppalib.commands import options
-from ppalib.commands.contracts import AsOf, BuildOut, Volatility, set_up
-from ppalib.errors import DataWarning
+from ppalib.commands.contracts import AsOf, BuildOut, Trades, Volatility, set_up
+from ppalib.support.recording import recorded
 
 Contract = Annotated[Path, Argument(metavar="CONTRACT.toml", help="A contract file.")]
-Trades = Annotated[Path | None, Option(metavar="FILE", help="The futures already booked.")]
 Spread = Annotated[float, Option(metavar="EUR/MWH", help="Ask less bid of a base future; twice that for peak.")]
-
-
-@contextmanager
-def recorded() -> Iterator[list[str]]:
-    """Show warnings as usual, and list the text of each `DataWarning` once the block ends."""
-    caught, texts = list[warnings.WarningMessage](), list[str]()
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", DataWarning)
-            yield texts
-    finally:
-        for text, each in {str(each.message): each for each in caught}.items():
-            warnings.showwarning(each.message, each.category, each.filename, each.lineno)
-            texts += [text] if issubclass(each.category, DataWarning) else []
 
 
 def orders(

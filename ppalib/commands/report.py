@@ -6,8 +6,9 @@ from typing import Annotated
 from typer import Option
 
 from ppalib.commands import options
-from ppalib.commands.contracts import AsOf, BuildOut, Claims, Volatility, set_up
-from ppalib.commands.orders import Contract, Spread, Trades, recorded
+from ppalib.commands.contracts import AsOf, BuildOut, Claims, Trades, Volatility, set_up
+from ppalib.commands.orders import Contract, Spread
+from ppalib.support.recording import recorded
 
 RiskCharge = Annotated[
     float, Option(metavar="RATE", help="What a bid charges for each EUR of standard deviation left, in EUR.")
