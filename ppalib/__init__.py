@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ppalib.data import load_monthly as load_monthly
     from ppalib.data import load_panel as load_panel
     from ppalib.desk.orders import orders as orders
+    from ppalib.desk.settle import settle as settle
     from ppalib.errors import DataWarning as DataWarning
     from ppalib.errors import InputError as InputError
     from ppalib.hedging.costs import cost_frontier as cost_frontier
@@ -42,6 +43,7 @@ _HOMES = {
     "orders": "desk.orders",
     "price": "pricing.strike",
     "read": "sources.reading",
+    "settle": "desk.settle",
     "simulate": "workflow",
 }
 __all__ = list(_HOMES)

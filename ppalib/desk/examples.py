@@ -102,7 +102,9 @@ def _quotes(today: date) -> str:
 def examples(today: date) -> dict[str, str]:
     """The text of each file by its name, for delivery from the January after `today`."""
     year = today.year + 1
-    files = {name: text.format(year=year, second=year + 1, tenth=year + 9) + _MARKET for name, text in _CONTRACTS.items()}
+    files = {
+        name: text.format(year=year, second=year + 1, tenth=year + 9) + _MARKET for name, text in _CONTRACTS.items()
+    }
     trades = f"{HEADER.rstrip()},note\n{today},base,{year},-3,87.50,made up\n"
     return files | {"quotes.csv": _quotes(today), "trades.csv": trades}
 

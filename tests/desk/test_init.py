@@ -27,7 +27,9 @@ def test_they_run_as_they_are(cli, tmp_path, monkeypatch):
     assert "MADE UP" in cli("init", "my desk").err
     for name in ("wind", "solar", "seller", "portfolio"):
         assert json.loads(cli("price", f"my desk/{name}.toml", "--paths", 128, "--json").out)["model"] == "market"
-    advice = json.loads(cli("orders", "my desk/wind.toml", "--trades", "my desk/trades.csv", "--paths", 1000, "--json").out)
+    advice = json.loads(
+        cli("orders", "my desk/wind.toml", "--trades", "my desk/trades.csv", "--paths", 1000, "--json").out
+    )
     assert advice["risk"]["after"]["std"] < advice["risk"]["before"]["std"] and not advice["warnings"]
 
 

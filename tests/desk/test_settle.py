@@ -13,10 +13,13 @@ import ppalib
 from ppalib import PPA, DataWarning, InputError, Panel, Zone
 from ppalib.contract.schedule import Schedule
 
+pytestmark = pytest.mark.filterwarnings("ignore:3 negative hours, the first at 2026-03-31")  # the last hours
 HOURS = Zone().hours("2025-02", "2026-03")
 RANDOM = np.random.default_rng(5)
 PRICE = (40 + 50 * np.sin(np.arange(len(HOURS)) / 4) + RANDOM.normal(0, 15, len(HOURS))).round(2)
-FRAME = pd.DataFrame({"price_eur_mwh": PRICE, "wind": RANDOM.random(len(HOURS)), "solar": RANDOM.random(len(HOURS)) / 2}, HOURS)
+FRAME = pd.DataFrame(
+    {"price_eur_mwh": PRICE, "wind": RANDOM.random(len(HOURS)), "solar": RANDOM.random(len(HOURS)) / 2}, HOURS
+)
 PANEL = Panel(FRAME)
 PLAIN = PPA("wind", 20, "2025-02", "2026-03", strike=50)
 CLAUSES = [
@@ -142,10 +145,13 @@ def quarters(tmp_path):
     """November 2025 in quarter hours: a folder, and the same output as a meter with and without them."""
     times = pd.date_range("2025-10-31 23:00Z", periods=4 * 720, freq="15min", name="time_utc")
     random = np.random.default_rng(1)
-    frame = pd.DataFrame({"price_eur_mwh": random.normal(30, 40, len(times)), "wind_onshore_mw": random.uniform(0, 20, len(times))}, times).round(2)
+    frame = pd.DataFrame(
+        {"price_eur_mwh": random.normal(30, 40, len(times)), "wind_onshore_mw": random.uniform(0, 20, len(times))},
+        times,
+    ).round(2)
     (tmp_path / "data").mkdir()
     frame.to_csv(tmp_path / "data" / "market.csv")
-    (tmp_path / "data" / "settings.toml").write_text("[capacity]\nwind_onshore_mw = 20")
+    (tmp_path / "data" / "settings.toml").write_text("version = 1\n[capacity]\nwind_onshore_mw = 20")
     output = frame["wind_onshore_mw"]
     (250 * output).rename("output [kWh]").to_csv(tmp_path / "fine.csv")
     output.resample("h").mean().rename("output [MW]").to_csv(tmp_path / "coarse.csv")
@@ -165,7 +171,9 @@ def test_quarter_hours_serve_where_prices_and_output_both_have_them(quarters, tm
 
 def test_a_meter_in_the_wrong_unit_is_refused(quarters, tmp_path):
     with pytest.raises(InputError, match="does not suit capacity_mw = 2;"):
-        ppalib.settle(PPA("wind", 2, "2025-11", "2025-11", strike=5, production=tmp_path / "fine.csv"), tmp_path / "data")
+        ppalib.settle(
+            PPA("wind", 2, "2025-11", "2025-11", strike=5, production=tmp_path / "fine.csv"), tmp_path / "data"
+        )
 
 
 def test_a_stated_yield_scales_the_index_as_it_scales_the_simulation():
@@ -185,7 +193,7 @@ def test_an_unstated_baseload_is_the_expected_output_and_not_the_delivered_one(s
 
 def test_a_portfolio_and_its_futures_add_up(cli, tmp_path):
     FRAME.set_axis(["price_eur_mwh", "wind_onshore_mw", "solar_mw"], axis=1).iloc[:, :2].to_csv(tmp_path / "hours.csv")
-    (tmp_path / "settings.toml").write_text("[capacity]\nwind_onshore_mw = 1")
+    (tmp_path / "settings.toml").write_text("version = 1\n[capacity]\nwind_onshore_mw = 1")
     (tmp_path / "book.toml").write_text(
         'technology = "wind"\ncapacity_mw = 20\nstrike = 50\nstart = "2025-02"\nend = "2026-03"\n'
         '[[contract]]\nname = "North"\n[[contract]]\ncapacity_mw = 5\nside = "seller"\nbalancing_fee = 1\n'

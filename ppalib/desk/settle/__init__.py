@@ -119,7 +119,11 @@ def settle(
         covered = f"the data's prices run from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
         if not any(each.hours for each in results):
             lacking = sorted({name for each in results for name in each.missing["lacks"]}, key=len)
-            why = f"; the delivered hours lack {lacking[0]}" if lacking else f", and the first month to settle is {wanted[0]}"
+            why = (
+                f"; the delivered hours lack {lacking[0]}"
+                if lacking
+                else f", and the first month to settle is {wanted[0]}"
+            )
             raise InputError(f"there is no hour to settle: {covered}{why}")
         result = _together(results) if listed or len(results) > 1 else results[0]
         if booked is not None:

@@ -86,7 +86,9 @@ class Observed:
             )
             self.meters[key] = Record(path.name, hourly, fine)
         peak = self.meters[key].hourly.max()
-        doubt = f"{path} peaks at {peak:g} MW, which does not suit capacity_mw = {contract.capacity_mw:g}; check the unit"
+        doubt = (
+            f"{path} peaks at {peak:g} MW, which does not suit capacity_mw = {contract.capacity_mw:g}; check the unit"
+        )
         if peak > 1.1 * contract.capacity_mw:
             raise InputError(f"{doubt}, and state the capacity of the metered plant")
         if peak < 0.05 * contract.capacity_mw:
@@ -98,7 +100,9 @@ class Observed:
 
         A run is a fact of the market, so it may reach beyond `hours`. A missing price ends it.
         """
-        wider = pd.date_range(hours[0] - pd.Timedelta(hours=length), periods=len(hours) + 2 * length, freq="h", unit="s")
+        wider = pd.date_range(
+            hours[0] - pd.Timedelta(hours=length), periods=len(hours) + 2 * length, freq="h", unit="s"
+        )
         price, own = self.price.means(wider), slice(length, -length)
         sure, possible = in_runs(price < 0, length)[own], in_runs(~(price >= 0), length)[own]
         if (doubtful := possible & ~sure & (price[own] < 0)).any():

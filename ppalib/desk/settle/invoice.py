@@ -30,7 +30,7 @@ def _intervals(records: list[Record], hours: pd.DatetimeIndex) -> tuple[list[Arr
     """Each record by hour and part of the hour, and which hours all of them give in quarters."""
     means = [record.means(hours)[:, None] for record in records]
     quarters = [record.quarters(hours) for record in records]
-    fine = np.isfinite(sum(quarters) + sum(means)).all(axis=1)
+    fine = ~np.isnan(np.hstack(quarters + means).sum(axis=1))
     if not fine.any():
         return means, fine
     return [np.where(fine[:, None], *pair) for pair in zip(quarters, means, strict=True)], fine
@@ -57,7 +57,9 @@ def _baseload(contract: PPA, expected: Callable[[PPA], Output]) -> Array:
     return baseload_mw(contract, expected(contract))
 
 
-def invoice(contract: PPA, observed: Observed, wanted: pd.PeriodIndex, stop: pd.Timestamp, expected: Callable[[PPA], Output]) -> Settlement:
+def invoice(
+    contract: PPA, observed: Observed, wanted: pd.PeriodIndex, stop: pd.Timestamp, expected: Callable[[PPA], Output]
+) -> Settlement:
     """Settle the contract's hours of the `wanted` months before `stop`, a time in UTC."""
     zone, months = observed.panel.zone, contract.months
     term = zone.hours(contract.start, contract.end)

@@ -73,15 +73,22 @@ class Settlement:
 
     def to_frame(self) -> pd.DataFrame:
         """The clauses and their total, as one column."""
-        return pd.DataFrame({"EUR": {ITEMS[name]: amount for name, amount in self.clauses.items()} | {"Total": self.value}})
+        return pd.DataFrame(
+            {"EUR": {ITEMS[name]: amount for name, amount in self.clauses.items()} | {"Total": self.value}}
+        )
 
     def to_dict(self) -> dict[str, object]:
         """What ``ppalib settle --json`` prints."""
         names = ("name", "volume", "value", "clauses", "hours", "missing_hours", "remaining_hours")
         months = self.monthly.rename(index=str).reset_index().astype(object)
-        gaps = self.missing.assign(**{end: self.missing[end].dt.strftime("%Y-%m-%dT%H:%MZ") for end in ("first", "last")})
+        gaps = self.missing.assign(
+            **{end: self.missing[end].dt.strftime("%Y-%m-%dT%H:%MZ") for end in ("first", "last")}
+        )
         document = {name: getattr(self, name) for name in names}
-        document |= {"monthly": months.where(months.notna(), None).to_dict("records"), "missing": gaps.to_dict("records")}
+        document |= {
+            "monthly": months.where(months.notna(), None).to_dict("records"),
+            "missing": gaps.to_dict("records"),
+        }
         if self.contracts:
             document["contracts"] = [each.to_dict() for each in self.contracts]
         return document | {"warnings": list(self.warnings)}
