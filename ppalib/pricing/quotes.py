@@ -40,6 +40,11 @@ def current_quotes(quotes: pd.DataFrame, start: str, end: str, as_of: str | date
         )
     if known.empty:
         newest = f"{futures['date'].max():%Y-%m-%d}"
+        if newest[:7] > end:
+            raise InputError(
+                f"no base or peak quote is from before {start}, and delivery ended with {end}, before the latest "
+                f"quotes of {newest}; 'ppalib settle' gives what the contract paid"
+            )
         raise InputError(
             f"no base or peak quote is from before {start}: the contract is already in delivery on {newest}, the "
             f"day of the latest quotes. To value the hours still to come, pass --as-of {newest}"

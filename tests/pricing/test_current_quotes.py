@@ -53,6 +53,8 @@ def test_a_contract_beyond_the_last_quote_keeps_it(read):
 def test_a_contract_in_delivery_asks_for_a_date(read):
     with pytest.raises(InputError, match=r"already in delivery on 2025-06-02.*--as-of 2025-06-02"):
         prices(read("2025-06-02,base,2026,88"))
+    with pytest.raises(InputError, match=r"ended with 2025-05.*'ppalib settle'"):
+        prices(read("2025-06-02,base,2026,88"), end="2025-05")
 
 
 def test_newer_quarters_replace_an_older_year(read):
