@@ -27,7 +27,7 @@ def without_answers(text: str, stand_in: str = "") -> str:
 
 
 def answers_at_back(text: str) -> str:
-    """The chapter for the PDF: each answer is a div that starts with its heading, which ``book.typ`` moves."""
+    """The chapter for the PDF: each answer is a div that starts with its heading, which ``shared.lua`` moves."""
     for start, end, exercise in reversed(list(_answers(text))):
         title = found[1] if (found := re.search(r'title="([^"]*)"', start[1])) else "Solution"
         heading = f"@{exercise}" if exercise and title == "Solution" else title

@@ -16,7 +16,7 @@ from ppalib.book.publish.notebooks import write_notebooks
 from ppalib.book.publish.results import results
 from ppalib.book.publish.sources import Book, Chapter
 from ppalib.book.publish.typeset import Labels, survey
-from ppalib.book.publish.weave import Run, inline_results, outline, save_images, weave
+from ppalib.book.publish.weave import Run, outline, save_images, weave
 from ppalib.data import data_folder
 
 
@@ -38,10 +38,8 @@ class Materials:
 
     def extras(self, out: Path) -> list[Callable[[], None]]:
         """The jobs that write the notebooks and the slides into `out`."""
-        values = [inline_results(*self.runs[chapter]) for chapter in self.book.chapters]
-        jobs = [partial(write_notebooks, self.book, values, out, self.known, solved) for solved in (False, True)]
         decks = [partial(slides.write_deck, self.book, deck, self.runs, self.known, out) for deck in self.book.slides]
-        return [*jobs, *decks]
+        return [partial(write_notebooks, self.book, self.runs, out, self.known), *decks]
 
 
 def side_by_side(jobs: Sequence[Callable[[], None]]) -> None:

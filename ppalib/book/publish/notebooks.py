@@ -1,20 +1,25 @@
 """The notebooks that readers download: each chapter with code, with and without its solutions."""
 
+import json
 import re
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import nbformat
+import numpy as np
+import pypandoc
 from nbformat import NotebookNode, v4
 
 from ppalib import __version__
 from ppalib.book.publish.answers import without_answers
 from ppalib.book.publish.cells import Cell
-from ppalib.book.publish.sources import ASSETS, Book
+from ppalib.book.publish.sources import ASSETS, Book, Chapter
 from ppalib.book.publish.typeset import Labels, pandoc, write_plan
-from ppalib.book.publish.weave import Results, outline
+from ppalib.book.publish.weave import Run, inline_results, outline
 from ppalib.data import describe_data
+from ppalib.support.arrays import Array
+from ppalib.support.cache import cached
 
 _MARKDOWN = "--to=commonmark+pipe_tables+tex_math_dollars"
 _MARK = re.compile(r"^<!--ppalib (\w+) ?(\d*)-->$", re.MULTILINE)  # see assets/notebook.lua
@@ -73,25 +78,33 @@ def _notebook(about: str, text: str, cells: Sequence[Cell], solutions: bool) -> 
     return v4.new_notebook(cells=[node for node in nodes if node.source], metadata=_KERNEL)
 
 
-def write_notebooks(book: Book, results: Sequence[Results], out: Path, known: Labels, solutions: bool) -> None:
-    """Write one kind of notebook into ``notebooks`` in `out`. `results` holds each chapter's inline values."""
-    names = [name for name, solved in book.with_code().items() if solved or not solutions]
-    if not names:
-        return
-    chapters = book.cells()
-    # The other chapters are there only to be counted.
-    texts = [
-        outline(cells, values) if chapter.name in names else cells[0].source.strip().partition("\n")[0]
-        for chapter, cells, values in zip(book.chapters, chapters, results, strict=True)
-    ]
-    texts = texts if solutions else [without_answers(text, "```{.answer}\n```") for text in texts]
-    with tempfile.TemporaryDirectory() as scratch:
-        write_plan(book, texts, Path(scratch), known)
-        filters = ["--citeproc", f"--lua-filter={ASSETS / 'notebook.lua'}"]
-        texts = pandoc(Path(scratch), *filters, _MARKDOWN).split("<!--ppalib chapter-->")[1:]
+def _markdown(book: Book, chapter: Chapter, text: str, known: Labels) -> str:
+    """The chapter's `text` as Jupyter shows it. It is cached, since an edit seldom touches more than one chapter."""
+    # The titles of the other chapters are there to be counted.
+    texts = [text if other == chapter else book.text(other).strip().partition("\n")[0] for other in book.chapters]
+
+    def convert() -> dict[str, Array]:
+        with tempfile.TemporaryDirectory() as scratch:
+            write_plan(book, texts, Path(scratch), known)
+            converted = pandoc(Path(scratch), "--citeproc", f"--lua-filter={ASSETS / 'notebook.lua'}", _MARKDOWN)
+        own = converted.split("<!--ppalib chapter-->")[1 + book.chapters.index(chapter)]
+        return {"text": np.frombuffer(own.encode(), np.uint8)}
+
+    tools = [Path(__file__), ASSETS / "crossref.lua", ASSETS / "notebook.lua", book.root / book.bibliography]
+    parts = [texts, book.chapters, book.metadata, json.dumps(known, sort_keys=True), pypandoc.__version__]
+    return cached([*parts, *map(Path.read_bytes, tools)], convert)["text"].tobytes().decode()
+
+
+def write_notebooks(book: Book, runs: Mapping[Chapter, Run], out: Path, known: Labels) -> None:
+    """Write each chapter's notebook into ``notebooks`` in `out`, and a second one if it has solutions."""
+    wanted = book.with_code()
     about = _ABOUT.format(title=book.metadata["title"], version=__version__, data=describe_data())
-    (out / "notebooks").mkdir(parents=True, exist_ok=True)
-    for chapter, cells, text in zip(book.chapters, chapters, texts, strict=True):
-        if chapter.name in names:
+    for chapter in (chapter for chapter in book.chapters if chapter.name in wanted):
+        cells, _ = runs[chapter]
+        whole = outline(cells, inline_results(*runs[chapter]))
+        (out / "notebooks").mkdir(parents=True, exist_ok=True)
+        for solutions in {False, wanted[chapter.name]}:
+            text = whole if solutions else without_answers(whole, "```{.answer}\n```")
+            notebook = _notebook(about, _markdown(book, chapter, text, known), cells, solutions)
             path = out / "notebooks" / f"{chapter.name}{'-solutions' * solutions}.ipynb"
-            path.write_text(nbformat.writes(_notebook(about, text, cells, solutions)) + "\n", encoding="utf-8")
+            path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8")

@@ -25,6 +25,10 @@ def _wrap(text: Text, letters: int) -> None:
         text.set_text("\n".join(textwrap.fill(line, letters) for line in text.get_text().split("\n")))
 
 
+def _side_by_side(figure: Figure) -> bool:
+    return any(spec.colspan.start for axes in figure.axes if (spec := axes.get_subplotspec()))
+
+
 def _stack(figure: Figure, panels: list[Axes]) -> None:
     """Put the panels below each other, each with the labels that it shared with a neighbour."""
     places: list[tuple[Axes, Any]] = [(axes, axes.get_subplotspec()) for axes in panels]
@@ -68,7 +72,7 @@ def _narrow(original: Figure) -> bytes:
     figure = copy.deepcopy(original)
     try:
         panels = [axes for axes in figure.axes if axes.get_subplotspec()]
-        if any(axes.get_subplotspec().colspan.start for axes in panels):  # type: ignore[union-attr]
+        if _side_by_side(figure):
             _stack(figure, panels)
         figure.set_figwidth(_WIDTH)
         for axes in panels:
@@ -96,7 +100,8 @@ def _narrow(original: Figure) -> bytes:
 def extras(figure: Figure) -> dict[str, str]:
     """The figure's traits, and its narrow drawing if it needs and allows one.
 
-    ``wide`` marks a figure that cannot be redrawn, such as a diagram, and ``shaded`` one with a colour map.
+    ``wide`` marks a figure that cannot be redrawn, such as a diagram, ``stacked`` one whose panels moved, and
+    ``shaded`` one with a colour map.
     """
     if not figure.axes:
         return {}
@@ -111,8 +116,7 @@ def extras(figure: Figure) -> dict[str, str]:
                     found[NARROW] = base64.b64encode(_narrow(figure)).decode()
             except Exception:  # the page then shows the figure at its full size, to be scrolled
                 pass
-        if not found:
-            traits.append("wide")
+        traits += ["stacked"] * _side_by_side(figure) if found else ["wide"]
     return found | {TRAITS: " ".join(traits)}
 
 

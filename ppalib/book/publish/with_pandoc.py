@@ -1,5 +1,6 @@
 """The route without Quarto: Pandoc and Typst set the chapters."""
 
+import re
 import shutil
 from functools import partial
 from pathlib import Path
@@ -10,6 +11,7 @@ from ppalib.book.publish.sources import ASSETS, FONT
 from ppalib.book.publish.typeset import SHARED, pandoc, write_pdf, write_plan
 from ppalib.book.publish.weave import PLOTS
 
+_PREFACE = "ppalib-preface.html"  # see assets/site.lua
 _HTML = [
     *(f"--lua-filter={ASSETS / name}" for name in ("site.lua", "web.lua")),
     f"--template={ASSETS / 'page.html'}",
@@ -19,6 +21,16 @@ _HTML = [
     "--mathml",
     "--output=site",
 ]
+
+
+def _copy_pages(paths: list[Path], out: Path) -> None:
+    """Pandoc's first page holds only the title. The preface takes its place, below that title."""
+    pages = {path.name: path.read_text(encoding="utf-8") for path in paths}
+    if preface := pages.pop(_PREFACE, ""):
+        (cover,) = re.findall(r'(?s)<header class="cover">.*?</header>', pages["index.html"])
+        pages["index.html"] = re.sub(r'(?s)<a rel="prev".*?</a>', "", preface).replace("<main>", f"<main>\n{cover}")
+    for name, text in pages.items():
+        (out / name).write_text(text.replace(_PREFACE, "index.html"), encoding="utf-8")
 
 
 def _write(materials: Materials, folder: Path, out: Path, pdf: bool) -> None:
@@ -31,9 +43,9 @@ def _write(materials: Materials, folder: Path, out: Path, pdf: bool) -> None:
         return
     pandoc(folder, *SHARED, *_HTML)
     shutil.copytree(folder / PLOTS, out / PLOTS)
-    assets = [ASSETS / name for name in ("book.css", "page.css", "page.js", *FONT)]
-    for path in (*folder.glob("site/*.html"), folder / "search-index.js", *assets):
-        shutil.copyfile(path, out / path.name)
+    for name in ("book.css", "page.css", "page.js", *FONT):
+        shutil.copyfile(ASSETS / name, out / name)
+    _copy_pages([*folder.glob("site/*.html"), folder / "search-index.js"], out)
 
 
 def render(materials: Materials, folder: Path) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from pypdf import PdfReader
+
 from tests.book.publish.faults import faults
 
 ROOT = Path(__file__).parents[3]
@@ -18,6 +19,7 @@ def test_the_book_has_no_faults():
     assert not found, "\n".join(found)
 
 
-def test_no_slide_runs_over():
-    titles = re.findall(r"^## ", (ROOT / "slides.qmd").read_text(encoding="utf-8"), re.MULTILINE)
-    assert len(PdfReader(OUT / "slides.pdf").pages) == 1 + len(titles)
+@pytest.mark.parametrize("deck", sorted(ROOT.glob("slides/*.qmd")), ids=lambda deck: deck.stem)
+def test_no_slide_runs_over(deck):
+    titles = re.findall(r"^## ", deck.read_text(encoding="utf-8"), re.MULTILINE)
+    assert len(PdfReader(OUT / f"slides/{deck.stem}.pdf").pages) == 1 + len(titles)

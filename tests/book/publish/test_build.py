@@ -60,12 +60,41 @@ def test_quarto_reports_standard_error_and_refuses_an_unknown_citation(sample, t
     )
     (sample.root / "chapters/second.qmd").write_text("# B\n")
     (sample.root / "chapters/extra.qmd").write_text("# C\n")
+    (sample.root / "slides/talk.qmd").write_text("# D\n")
     with pytest.warns(UserWarning, match="first.qmd.*wrote to standard error.*thin ice"):
         build(sample, tmp_path / "out")
     assert "thin ice" not in (tmp_path / "out/chapters/first.html").read_text(encoding="utf-8")
     (sample.root / "chapters/first.qmd").write_text("# A {#sec-first}\n\nSee @Nobody2000.\n")
     with pytest.raises(InputError, match="Nobody2000"):
         build(sample, tmp_path / "out")
+
+
+def test_a_preview_warns_of_long_lines_that_show(sample, tmp_path):
+    fits, long = "#" * 76, "#" * 77
+    options = ["code-fold: true", "echo: false", "include: false", f"fig-alt: {'x' * 80}"]
+    body = [f"```{{python}}\n#| {option}\n{fits}\n{long}\n```" for option in options] + [f"```sh\n{long}\n```"]
+    with pytest.warns(UserWarning) as caught:
+        build_extra(sample, "\n\n".join(body), tmp_path / "out")
+    assert [str(one.message) for one in caught] == [
+        f"chapters/extra.qmd, line {line}: 77 characters of code, but 76 fit." for line in (24, 28)
+    ]
+
+
+def test_a_deck_refuses_an_unknown_label_and_reports_a_slide_that_runs_over(sample, tmp_path):
+    deck = sample.root / "slides/talk.qmd"
+    deck.write_text("# A talk\n\n## One\n\n{{< embed fig-nowhere >}}\n")
+    with pytest.raises(InputError, match=r"slides/talk\.qmd: no cell .* fig-nowhere"):
+        preview(sample, ["talk"], tmp_path / "out")
+    deck.write_text("# A talk\n\n## One\n\n{{< embed fig-squares >}}\n\n## Two\n\n" + "Text.\n\n" * 12)
+    (sample.root / "chapters/first.qmd").write_text("# A\n\n```{python}\n#| label: fig-squares\n1 / 0\n```\n")
+    with pytest.warns(UserWarning, match="slides/talk.qmd: the slide on page 3 runs over"):
+        assert preview(sample, ["talk"], tmp_path / "out", draft=True) == tmp_path / "out/slides/talk.pdf"
+
+
+def test_students_get_no_reference_into_an_answer(sample, tmp_path):
+    body = "See @eq-secret.\n\n::: {.callout-tip .answer}\n$$x = 1$$ {#eq-secret}\n:::"
+    with pytest.raises(InputError, match="unresolved reference @eq-secret"):
+        build_extra(replace(sample, student=True), body, tmp_path / "out")
 
 
 def test_a_preview_tolerates_references_to_other_chapters(sample, tmp_path):

@@ -24,7 +24,7 @@ import pandas as pd
 from ppalib.book import table
 
 assert os.environ["PPALIB_DATA"] == ""
-a, b, c = map(float, Path("numbers.txt").read_text().split())
+a, b, c = map(float, Path("data/numbers.txt").read_text().split())
 display(table(pd.Series([1.5])))
 plt.plot([a, b]);
 ```
@@ -50,7 +50,7 @@ The third is `{python} f"{c:.2f}"`.
 @pytest.fixture
 def chapter(sample):
     (sample.root / "chapters/extra.qmd").write_text(CHAPTER)
-    (sample.root / "numbers.txt").write_text("1 2 3")
+    (sample.root / "data/numbers.txt").write_text("1 2 3")
     return sample.select(["extra"])[0]
 
 
@@ -59,7 +59,7 @@ def test_nbval_fails_on_a_changed_number_in_print_table_or_prose(sample, chapter
     assert not re.search("image/png|text/html", reference.read_text(encoding="utf-8"))
     shutil.copy(Path(__file__).parents[2] / "notebooks/conftest.py", reference.parent)
 
-    (sample.root / "numbers.txt").write_text("1.01 2.01 3.01")
+    (sample.root / "data/numbers.txt").write_text("1.01 2.01 3.01")
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-v", str(reference)]
     environment = {**os.environ, "PPALIB_DATA": str(tmp_path), "MPLBACKEND": "agg"}
     report = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True).stdout

@@ -1,20 +1,27 @@
 """The sample book, built by each route, must read the same."""
 
+import io
 import json
+import os
 import re
 import shutil
+from dataclasses import replace
 from functools import cache
 from html import unescape
 
 import nbformat
 import pytest
+from matplotlib.image import imread
+from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
-from tests.book.publish.faults import faults
 
 import ppalib
 from ppalib.book.publish.build import build
+from ppalib.book.publish.sources import read_book
 from ppalib.data import describe_data
+from tests.book.publish.faults import faults
 
+PATH = os.environ["PATH"]  # before a route hides Quarto
 NOTEBOOKS = {"first": ["first", "first-solutions"], "second": ["second"], "extra": []}
 REFERENCES = (
     "Recall Section 1.1, Equation 1.2, Table 1.1, Table 1.2, Figure 1.1, Definition 1.1, Proposition 1.1, "
@@ -50,6 +57,35 @@ def out(request, tmp_path_factory, copy_sample):
         yield folder / "out"
 
 
+@pytest.fixture(scope="module")
+def student(out):
+    """The student edition, built over a copy of the full one."""
+    folder = shutil.copytree(out, out.parent / "student")
+    build(replace(read_book(out.parent / "sample"), student=True), folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not shutil.which("chromium", path=PATH):
+        pytest.skip("Chromium is not on the PATH.")
+    with sync_playwright() as tools:
+        yield tools.chromium.launch(executable_path=shutil.which("chromium", path=PATH), env={"PATH": PATH})
+
+
+@pytest.fixture
+def visit(browser, out):
+    def open_page(name, width=1280, colours="light"):
+        page = browser.new_page(viewport={"width": width, "height": 800}, color_scheme=colours)
+        page.goto(next(out.rglob(f"*{name}.html")).as_uri())
+        page.evaluate("document.fonts.ready")
+        return page
+
+    yield open_page
+    for context in browser.contexts:
+        context.close()
+
+
 @pytest.fixture(params=["html", "pdf"])
 def text(request, out):
     return read(out, request.param)
@@ -82,6 +118,7 @@ def read(out, form):
         "To use observed data, set PPALIB_DATA or pass --data.",
         "Simulated hours.",
         "Arithmetic",
+        "Start with Chapter 1.",
     ],
 )
 def test_the_book_says(text, phrase):
@@ -176,10 +213,13 @@ def test_a_notebook_reads_as_the_page_does_with_or_without_solutions(out):
 
 
 def test_the_slides_are_wide_and_live(out):
-    _, cube, data = PdfReader(out / "slides.pdf").pages
+    _, cube, data, figure, table = PdfReader(out / "slides/talk.pdf").pages
     assert cube.mediabox.width / cube.mediabox.height == pytest.approx(16 / 9)
     assert squeeze("is 27, with no help from Stein (1981)") in squeeze(cube.extract_text())
     assert "Simulatedhours" in squeeze(data.extract_text())
+    assert len(figure.images) == 1
+    assert re.search("Figure1.1ofthebook.Thehoursareasimulated.*Chapter1", squeeze(figure.extract_text()))
+    assert "525.0636.0" in squeeze(table.extract_text())
 
 
 def test_a_page_has_mathml_alt_text_and_folds(out):
@@ -188,3 +228,71 @@ def test_a_page_has_mathml_alt_text_and_folds(out):
     assert 'alt="A curve that bends upwards."' in page
     assert '<details class="code-fold">' in page
     assert re.search(r'<details class="callout[^"]*answer">|callout-collapse collapse"', page)
+
+
+def test_the_pdf_has_its_solutions_at_the_back_and_no_folded_code(out):
+    pages = [squeeze(page.extract_text()) for page in PdfReader(out / "ppalib.pdf").pages]
+    (asked,) = (number for number, page in enumerate(pages, 1) if "Squaretwelve." in page)
+    assert f"Answeronpage{len(pages)}." in pages[asked - 1]
+    assert f"SolutionsExercise1.1frompage{asked}Multiplyitbyitself." in pages[-1]
+    assert "".join(pages).count("Multiplyitbyitself") == 1
+    assert ["sharey" in read(out, form) for form in ("html", "pdf")] == [True, False]
+
+
+def test_the_student_edition_holds_no_answer_in_any_file(out, student):
+    def holders(folder):
+        return {path.suffix for path in folder.rglob("*.*") if path.is_file() and b"Multiply it" in path.read_bytes()}
+
+    assert holders(out) > {".html", ".ipynb"}  # and the search index
+    assert holders(student) == set()
+    assert len(list(student.rglob("plot_files/*"))) == len(list(out.rglob("plot_files/*"))) - 1
+    for form in ("html", "pdf"):
+        assert "Studentedition" in read(student, form)
+        assert squeeze(REFERENCES) in read(student, form)
+        assert not re.search("Multiplyit|144|Solution|withsolutions|Answeron", read(student, form))
+    assert faults(student) == []
+
+
+def test_code_of_the_greatest_length_fits_a_desktop(visit):
+    page = visit("first")
+    page.get_by_text("Solution", exact=True).click()
+    page.get_by_text("Multiply it by itself").wait_for()
+    blocks = "[...document.querySelectorAll('main pre, main div.sourceCode')]"
+    assert page.evaluate(f"{blocks}.filter(block => block.scrollWidth > block.clientWidth).length") == 0
+
+
+def test_a_phone_wraps_a_long_formula_and_gets_the_narrow_figure(visit):
+    formula = visit("second", 375).locator("#eq-wide .formula")
+    assert formula.evaluate("it => it.scrollWidth <= it.clientWidth && it.clientWidth < 375")
+    assert formula.locator("mn").all_text_contents() == [*map(str, range(1, 21)), "0"]
+    for width, upright in ((375, True), (1280, False)):
+        box = visit("first", width).locator("#fig-squares img").bounding_box()
+        assert (box["height"] > box["width"]) == upright
+
+
+def test_formulas_have_the_books_font_and_their_numbers_line_up(visit):
+    page = visit("first")
+    assert page.evaluate("[...document.fonts].some(font => /Book Math/.test(font.family) && font.status == 'loaded')")
+    numbers = [page.locator(f"#eq-{name} .equation-number").bounding_box() for name in ("sum", "bound")]
+    assert numbers[0]["x"] == pytest.approx(numbers[1]["x"], abs=1)
+    name = page.locator("mi", has_text="ln")
+    argument = name.locator("xpath=following::*[local-name() = 'mn'][1]").bounding_box()
+    assert argument["x"] - name.bounding_box()["x"] - name.bounding_box()["width"] > 2
+
+
+@pytest.mark.parametrize("colours", ["light", "dark"])
+def test_a_page_and_its_figure_follow_the_readers_colours(visit, colours):
+    page = visit("first", colours=colours)
+    for part in ("main pre.output", "#fig-squares img", "#tbl-squares table"):
+        pixels = imread(io.BytesIO(page.locator(part).first.screenshot()))[..., :3].mean(axis=2)
+        assert (pixels.mean() < 0.3) == (colours == "dark")
+        assert pixels.max() - pixels.min() > 0.5
+
+
+def test_search_without_quarto_finds_the_section(visit, out):
+    if (out / "site_libs").is_dir():
+        pytest.skip("Quarto has its own search.")
+    page = visit("index")
+    page.get_by_label("Search the book").fill("OVERFLOW squares")
+    page.locator(".found a").click()
+    assert page.url.endswith("sec-first.html#sec-sums")

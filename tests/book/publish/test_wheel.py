@@ -60,7 +60,7 @@ def checkout(tmp_path_factory, copy_sample):
     config["book"] |= {"chapters": ["chapters/rows.qmd"], "appendices": []}
     (root / "_quarto.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     (root / "chapters/rows.qmd").write_text(CHAPTER)
-    (root / "slides.qmd").write_text("# A talk {.unnumbered}\n")
+    (root / "slides/talk.qmd").write_text("# A talk {.unnumbered}\n")
     shutil.copytree(ROOT / "ppalib", root / "ppalib", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "hatch_build.py", ".gitignore", "LICENSE", "README.md"):
         shutil.copy(ROOT / name, root)
@@ -133,7 +133,7 @@ def test_it_prices_and_hedges(site, ppalib):
 def test_it_builds_the_book_and_writes_nothing_into_itself(checkout, shipped, site, out):
     page = (out / "sec-rows.html").read_text(encoding="utf-8")
     assert f"commit {run(checkout, 'git', 'rev-parse', 'HEAD')[:10]}." in page
-    assert (out / "slides.pdf").is_file()
+    assert (out / "slides/talk.pdf").is_file()
     assert package(site) == shipped
 
 

@@ -46,16 +46,19 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
   }))
 }
 #let statement(body) = block(above: 1.3em, together(5cm, body))
-// An answer leaves a pointer where it stood, and is set at the back.
-#let answer(title, body) = context {
-  let number = query(selector(<answer>).before(here())).len()
-  let places = query(<solution>)
-  [#metadata((title: title, body: body))<answer>]
-  if number < places.len() {
-    let at = places.at(number).location()
-    block(above: 0.7em, text(9.5pt, fill: muted)[Answer on #link(at)[page #counter(page).at(at).first()].])
-  }
-}
+
+// An answer leaves a pointer where it stood, and is set at the back. Each end names the other's page.
+#let page-of(name) = context link(label(name))[page #counter(page).at(label(name)).first()]
+#let answer(n) = block(above: 0.7em, text(9.5pt, fill: muted)[
+  #metadata(n)#label("answer-" + str(n))Answer on #page-of("solution-" + str(n)).
+])
+#let solution(n, title) = block(above: 1.8em, sticky: true)[
+  #metadata(n)#label("solution-" + str(n))#strong(title)
+  #h(1fr) #text(9.5pt, fill: muted)[from #page-of("answer-" + str(n))]
+]
+// It counts as one more appendix, so that a figure or table in an answer has a number of its own.
+#let solutions() = heading[Solutions]
+
 #let data-note(body) = block(width: 100%, inset: 8pt, radius: 2pt, fill: rgb("#f7f3e8"), text(9.5pt, body))
 
 $for(header-includes)$
@@ -190,22 +193,4 @@ $for(include-before)$
 $include-before$
 $endfor$
 
-#[
 $body$
-]
-
-#context if query(<answer>).len() > 0 {
-  // It counts as one more appendix, so that a figure or table in an answer has a number of its own.
-  if not in-appendix.get() { counter(heading).update(0) }
-  in-appendix.update(true)
-  set heading(numbering: "A.1")
-  heading[Solutions]
-  for found in query(<answer>) {
-    let page = counter(page).at(found.location()).first()
-    block(above: 1.8em, sticky: true)[
-      #metadata(none)<solution>#strong(found.value.title)
-      #h(1fr) #text(9.5pt, fill: muted)[from #link(found.location())[page #page]]
-    ]
-    found.value.body
-  }
-}

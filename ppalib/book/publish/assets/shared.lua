@@ -10,6 +10,7 @@ local TEXT_WIDTH = 465 -- points; book.typ sets the margins
 local TABLE_SIZE = 9.5 -- points
 local CELL_PADDING = 1.1 -- em
 local LETTER = 0.5 -- em, a digit of the text font
+local solutions = pandoc.List() -- for the back of the PDF
 
 local function markdown(text)
   return pandoc.read(text, "markdown").blocks[1].content
@@ -56,8 +57,11 @@ function Pandoc(doc)
     local source = pandoc.path.make_relative(quarto.doc.input_file, root)
     local at = doc.blocks[1] and doc.blocks[1].t == "Header" and doc.blocks[1].level == 1 and 2 or 1
     doc.blocks:insert(at, pandoc.Div(notebooks(source, ("../"):rep(#pandoc.path.split(source) - 1))))
-    return doc
+  elseif #solutions > 0 then
+    doc.blocks:insert(pandoc.RawBlock("typst", "#solutions()"))
+    solutions:map(function(blocks) doc.blocks:extend(blocks) end)
   end
+  return doc
 end
 
 -- The PDF, and the pages made without Quarto, lie at the top of the book.
@@ -93,8 +97,9 @@ function Div(div)
   elseif div.classes:includes("leading") then -- code, which stays with its output
     return pdf and between("#block(sticky: true, width: 100%)[", div.content, "]") or div.content
   elseif div.classes:includes("at-back") then
-    local heading = pandoc.Plain(div.content:remove(1).content)
-    return between("#answer[", { heading }, "][") .. div.content .. pandoc.Blocks({ pandoc.RawBlock("typst", "]") })
+    local heading, number = pandoc.Plain(div.content:remove(1).content), #solutions + 1
+    solutions:insert(between(("#solution(%d)["):format(number), { heading }, "]") .. div.content)
+    return pandoc.RawBlock("typst", ("#answer(%d)"):format(number))
   elseif pdf and (div.classes:includes("source") or div.classes:includes("to-come")) then -- on a slide
     return between("#" .. div.classes[1] .. "[", div.content, "]")
   end

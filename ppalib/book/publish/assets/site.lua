@@ -1,4 +1,4 @@
--- The pages made without Quarto: their sidebar, their search index, and the preface as the first page.
+-- The pages made without Quarto: their sidebar and their search index. with_pandoc.py looks for the preface's name.
 
 local stringify = pandoc.utils.stringify
 
@@ -19,21 +19,17 @@ end
 function Pandoc(doc)
   local contents, rules, index = pandoc.Blocks({ html("<ul>") }), pandoc.List(), pandoc.List()
   local part, page, chapter = ""
-  for i, block in ipairs(doc.blocks) do
+  for _, block in ipairs(doc.blocks) do
     if block.t == "Header" and block.level <= 2 then
       local top = block.level == 1
       if top then
-        local first = block.attributes.file == "index.qmd"
-        page, chapter = first and "index.html" or block.identifier .. ".html", block
+        block.identifier = block.attributes.file == "index.qmd" and "ppalib-preface" or block.identifier
+        page, chapter = block.identifier .. ".html", block
         if block.attributes.part ~= part and block.attributes.part ~= "" then
           contents:extend({ html('<li class="part">'), pandoc.Plain(block.attributes.part), html("</li>") })
         end
         part, block.attributes = block.attributes.part, {}
         rules:insert(('body:has(main [id="%s"]) [data-page="%s"]'):format(block.identifier, block.identifier))
-        if first then -- what stands before Pandoc's first heading is its first page
-          doc.meta.preface = true
-          doc.blocks[i] = pandoc.Div({ html("<h2>"), pandoc.Plain(block.content), html("</h2>") }, { id = block.identifier })
-        end
       end
       local target = top and page or page .. "#" .. block.identifier
       local tag = ('<li class="%s" data-page="%s">'):format(top and "chapter" or "section", chapter.identifier)
