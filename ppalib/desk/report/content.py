@@ -104,7 +104,7 @@ def _stress(results: Results) -> Iterator[Block]:
 
 def _credit(results: Results) -> Iterator[Block]:
     names = ["Ours, expected (kEUR)", "Ours, 95 % (kEUR)", "Theirs, expected (kEUR)", "Theirs, 95 % (kEUR)"]
-    step = "month" if len(results.sample.schedule.months) <= MONTHLY else "quarter"
+    step = "month" if len(results.main.members.schedule.months) <= MONTHLY else "quarter"
     yield Text("Credit exposure", "heading")
     yield Text(
         "Our exposure is what we would lose if the other side failed: the value of the remaining deliveries, where "
@@ -113,7 +113,7 @@ def _credit(results: Results) -> Iterator[Block]:
         "the remaining cash flows on the futures prices, the model's state and the past year, and not by pricing anew. "
         "It leaves out unpaid invoices, collateral, futures and the chance of default."
         + " Contracts are not netted, and 95 % is the quantile of their sum."
-        * (len(results.sample) > 1)
+        * (len(results.main.members) > 1)
     )
     yield Table("credit", results.credit.set_axis(names, axis=1) / 1e3, words.finer(results))
 
@@ -184,8 +184,7 @@ def _strike(results: Results) -> Iterator[Block]:
 
 
 def _flows(results: Results) -> Iterator[Block]:
-    few, strikes = len(results.sample) <= FEW, results.main.strikes
-    members = list(results.sample) if few else results.sample
+    members, strikes = results.main.members, results.main.strikes
     yield Text("Volume and revenue", "heading")
     yield Text(
         "P90 is exceeded on 90 % of the simulated paths, so it is the low case; P10 is exceeded on 10 %. Each row "
@@ -303,8 +302,8 @@ def _assumptions(results: Results, notes: Sequence[tuple[str, str]]) -> Iterator
         f"{count:,} simulated paths: {count - len(split.test):,} choose the hedges and {len(split.test):,} test them. "
         "Prices use them all."
     )
-    if results.sample.paths < count:
-        paths += f" Credit exposure, volumes and cash flows use the first {results.sample.paths:,}."
+    if results.credit_paths < count:
+        paths += f" Credit exposure uses the first {results.credit_paths:,}."
     trading = (
         "Futures trade once, in whole MW, and are held to delivery. Each calendar year is hedged with its own futures. "
         "Sizes lie between those of least variance and the value strip, in case prices move unlike the model's."

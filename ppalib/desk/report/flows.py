@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ppalib.contract.amount import Amount
 from ppalib.contract.scenarios import Scenarios
 from ppalib.contract.schedule import Schedule
+from ppalib.hedging.exposure import statements
 from ppalib.support.arrays import Array
 
 FEW = 6  # the most contracts that a report shows one by one
@@ -39,19 +41,26 @@ def _amounts(scenarios: Scenarios, strike: float) -> dict[str, Array]:
     return amounts
 
 
+def _totals(members: Sequence[Scenarios], strikes: Sequence[float]) -> tuple[Array, Array, Array]:
+    """The volume, the strike leg and the net cash flow of all contracts, each of shape (paths, months)."""
+    volume = fixed = net = Amount()
+    for each, strike in zip(statements(members), strikes, strict=True):
+        volume, net = volume + each.volume, net + each.payoff(strike)
+        fixed -= each.struck * (each.contract.sign * strike)
+    return volume.full(), fixed.full(), net.full()
+
+
 def ranges(members: Sequence[Scenarios], strikes: Sequence[float]) -> pd.DataFrame:
     """P90, P50, P10 and mean of each contract's totals over its term, and of a portfolio's net cash flow.
 
     A large portfolio has only its own row.
     """
-    growth, rows, net = 1 / mean_discount(members[0].schedule), dict[str, Array](), np.zeros(members[0].paths)
-    for number, (member, strike) in enumerate(zip(members, strikes, strict=True), 1):
-        net += member.payoff(strike) @ growth / 1e3
-        if len(members) <= FEW:
-            prefix = f"Contract {number}: " if len(members) > 1 else ""
-            rows |= {prefix + name: values @ growth for name, values in _amounts(member, strike).items()}
+    growth, rows = 1 / mean_discount(members[0].schedule), dict[str, Array]()
+    for place in range(len(members) if len(members) <= FEW else 0):
+        prefix = f"Contract {place + 1}: " if len(members) > 1 else ""
+        rows |= {prefix + name: values @ growth for name, values in _amounts(members[place], strikes[place]).items()}
     if len(members) > 1:
-        rows["Portfolio: Net cash flow (kEUR)"] = net
+        rows["Portfolio: Net cash flow (kEUR)"] = _totals(members, strikes)[2] @ growth / 1e3
     return pd.DataFrame(_spread(np.column_stack(list(rows.values()))), pd.Index(list(rows), name="Over the term"))
 
 
@@ -63,13 +72,8 @@ def cash_flows(members: Sequence[Scenarios], strikes: Sequence[float], yearly: b
     schedule = members[0].schedule
     periods = schedule.months.asfreq("Y").rename("Year") if yearly else schedule.months.rename("Month")
     weights = (periods.asi8[:, None] == periods.unique().asi8) / mean_discount(schedule)[:, None]
-    (volume, fixed), net = np.zeros((2, len(weights))), np.zeros(members[0].base.shape)
-    for member, strike in zip(members, strikes, strict=True):
-        settled = member.volume.mean(axis=0)
-        volume += settled
-        fixed -= member.contract.sign * strike * member.escalator * settled / 1e3
-        net += member.payoff(strike) / 1e3
-    mean = net.mean(axis=0)
+    volume, fixed, net = _totals(members, strikes)
+    volume, fixed, mean, net = volume.mean(axis=0), fixed.mean(axis=0) / 1e3, net.mean(axis=0) / 1e3, net / 1e3
     means = {"Volume (MWh)": volume, "Market leg (kEUR)": mean - fixed, "Strike leg (kEUR)": fixed, "Net (kEUR)": mean}
     columns = {name: values @ weights for name, values in means.items()}
     columns |= {f"Net {name} (kEUR)": values for name, values in _spread(net @ weights).items() if name != "Mean"}

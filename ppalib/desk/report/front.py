@@ -35,10 +35,8 @@ def _whose(results: Results) -> str | None:
     if not sold:
         return None
     if len(contracts) > 1:
-        return (
-            f"Of the {sold:,} contract{'s' * (sold > 1)} sold, {owned:,} count{'s' * (owned == 1)} together with the "
-            "plant, which the seller owns. Value, risk and orders cover any others without a plant."
-        )
+        which = "none" if not owned else "all" if owned == sold else f"{owned:,}"
+        return f"Value, risk and orders include the seller's plant for {which} of the contracts sold (owns_plant)."
     if owned:
         return "The seller owns the plant, so value, risk and orders cover the plant and the contract together."
     return (
@@ -64,6 +62,12 @@ def _headline(results: Results) -> Table:
         at = f"the fair {word}" if contract.strike is None else f"a {word} of {words.term(contract, 'strike')}"
         worth = f"Value of the contract to the {contract.side} at {at} (kEUR)"
     else:
+        if not any(contract.floats for contract in contracts):
+            strikes = [[found.fair_strike, *found.build_outs.values()] for found in prices]
+            mean, *others = np.average(strikes, axis=0, weights=[found.volume for found in prices])
+            rows["Fair strike, weighted by volume (EUR/MWh)"] = mean
+            for end, pick in (("Lowest", min), ("Highest", max)) if others else ():
+                rows[f"{end} over the build-outs (EUR/MWh)"] = pick(others)
         worth = "Value of the contracts, each at its fixed strike or else its fair one (kEUR)"
     rows["Expected volume, discounted (GWh)"] = sum(found.volume for found in prices) / 1e3
     plant = sum(found.plant_value or 0.0 for found in prices)

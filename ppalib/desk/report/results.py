@@ -24,7 +24,7 @@ from ppalib.hedging.strips import RISK_PRICE, SPREAD
 from ppalib.pricing.strike import Price, price_all
 from ppalib.workflow import Setup
 
-SAMPLE = 1024  # paths for the tables of a large portfolio that must write out each contract
+SAMPLE = 1024  # paths for a large portfolio's credit exposure, which must write out each contract
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +63,8 @@ class Results:
     ----------
     main, on_index
         The position and, where a plant's own history sets the volume, the same on the national index.
-    sample
-        The paths for cash flows and credit: all of them, or the first few for a large portfolio.
+    credit_paths
+        The number of paths behind `credit`.
     burden, moves, low_yield, credit
         What `burden`, `curve_moves`, `low_yield` and `credit_exposure` return.
     mixes
@@ -79,7 +79,7 @@ class Results:
     risk_charge: float
     main: Hedged
     on_index: Hedged | None
-    sample: Portfolio
+    credit_paths: int
     burden: pd.Series
     moves: pd.DataFrame
     low_yield: pd.Series
@@ -136,7 +136,7 @@ def analyse(
         risk_charge,
         main,
         on_index,
-        sample,
+        sample.paths,
         burden(main.members, main.orders, setup.quotes),
         curve_moves(setup, main.strikes, main.orders, seed, executor),
         low_yield(main.members, main.orders),

@@ -11,7 +11,9 @@ from ppalib.contract.amount import Amount
 from ppalib.contract.portfolio import Portfolio
 from ppalib.desk.orders import Orders
 from ppalib.desk.position import marked
+from ppalib.desk.report.flows import FEW
 from ppalib.errors import DataWarning, InputError
+from ppalib.pricing.estimator import Estimator
 from ppalib.pricing.strike import price_all
 from ppalib.workflow import Setup
 
@@ -27,6 +29,14 @@ def _quotes(setup: Setup, orders: Orders) -> pd.DataFrame:
     expected = setup.model.expected_price(str(months[0]), str(months[-1]))
     prices = expected.groupby(setup.model.zone.months(expected.index)).mean().to_numpy()
     return pd.DataFrame({"date": pd.NaT, "product": "base", "start": months, "end": months, "price": prices})
+
+
+def _value(members: Portfolio, strikes: list[float]) -> float:
+    """What the contracts are worth. A large portfolio is valued as one sum, and not contract by contract."""
+    if len(members) <= FEW:
+        return sum(found.value or 0.0 for found in price_all(members))
+    estimator = Estimator(members.paths, members[0].controls, members.build_outs)
+    return float(estimator.mean(Amount.of(members.cash_flows(strikes))).sum())
 
 
 def curve_moves(
@@ -49,7 +59,7 @@ def curve_moves(
         members = world.portfolio(PATHS, seed, executor=executor)
         hourly = curve.reindex(members.schedule.hours).to_numpy()
         futures = marked(orders.held, members.schedule, hourly, moved)["value"].sum()
-        values[shift] = sum(found.value or 0.0 for found in price_all(members)), futures
+        values[shift] = _value(members, strikes), futures
     table = pd.DataFrame(list(values.values()), list(values), ["contracts", "futures"], float)
     return (table - table.loc[0.0]).drop(0.0) if 0.0 in values else table[:0]
 
