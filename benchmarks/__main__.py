@@ -1,15 +1,17 @@
 """Measure each of ppalib's speed and memory claims beside its reference, in one run, and print Markdown.
 
-The tables are those of the book's performance appendix. Name some of them to run only those.
+The tables are those of the book's performance appendix.
 """
 
 import argparse
 import os
 import platform
+import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from importlib.metadata import version
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,9 +20,10 @@ import ppalib
 from benchmarks import desk, reference
 from benchmarks.timing import PATHS, Row, beside, seconds
 from ppalib import PPA
-from ppalib.book import table
+from ppalib.book.tables import Table, table
 from ppalib.workflow import prepare
 
+APPENDIX = Path(__file__).parents[1] / "chapters" / "performance.qmd"
 SEEDS, SEED_PATHS = 40, 512
 
 
@@ -38,12 +41,12 @@ def paper_speed() -> Iterator[Row]:
     yield beside("One likelihood on two years", "statsmodels", ours, seconds(other.loglike, 10))
 
 
-def speed() -> list[str]:
+def speed() -> Table:
     rows = [*paper_speed()]
-    return [table(pd.DataFrame(rows, columns=["Work", "Beside", "ppalib", "Other", "Ratio"]), index=False)]
+    return table(pd.DataFrame(rows, columns=["Work", "Beside", "ppalib", "Other", "Ratio"]), index=False)
 
 
-def error() -> list[str]:
+def error() -> Table:
     """The strike's spread over seeds with and without controls, beside the standard error that `price` states."""
     setups = {
         "Paper's, wind": prepare(PPA("wind")),
@@ -60,29 +63,42 @@ def error() -> list[str]:
             "Spread with controls": sharp.std(ddof=1),
             "Stated standard error": np.sqrt(np.mean([pair[0].standard_error ** 2 for pair in pairs])),
         }
-    return [table(pd.DataFrame(columns).rename_axis("Strike (EUR/MWh)"), 3)]
+    return table(pd.DataFrame(columns).rename_axis("Strike (EUR/MWh)"), 3)
 
 
-TABLES = {
-    "speed": speed,
-    "error": error,
-    "scaling": lambda: [table(desk.scaling(), 1)],
-    "commands": lambda: [table(frame, 2) for frame in desk.commands()],
+PARTS: dict[str, Callable[[], dict[str, Table]]] = {
+    "speed": lambda: {"speed": speed()},
+    "error": lambda: {"error": error()},
+    "scaling": lambda: {"scaling": table(desk.scaling(), 1)},
+    "commands": lambda: dict(zip(("commands", "ratios"), map(table, desk.commands()), strict=True)),
 }
+
+
+def write(label: str, found: Table) -> None:
+    """Put a table in the appendix, in place of the one above the caption with that label."""
+    above_caption = rf"(?m)(^\|.*\n)+(?=\n: .*\{{#tbl-performance-{label}[ }}])"
+    text, count = re.subn(above_caption, lambda _: f"{str(found).strip()}\n", APPENDIX.read_text("utf-8"))
+    if count != 1:
+        raise RuntimeError(f"{APPENDIX} has no table labelled tbl-performance-{label}")
+    APPENDIX.write_text(text, "utf-8")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument("tables", nargs="*", metavar="|".join(TABLES))
-    names = parser.parse_args().tables or list(TABLES)
-    if unknown := set(names) - set(TABLES):
-        parser.error(f"there is no table {min(unknown)!r}")
+    parser.add_argument("parts", nargs="*", metavar="|".join(PARTS), help="run only these")
+    parser.add_argument("--write", action="store_true", help="also put the tables in the appendix")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {min(unknown)!r}")
     os.environ.update(PPALIB_NO_CACHE="1", PPALIB_DATA="")
     versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pandas", "numba", "statsmodels"))
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {versions}")
     start = time.perf_counter()
-    for name in names:
-        print(f"\n#tbl-performance-{name}", *TABLES[name](), sep="\n\n", flush=True)
+    for part in arguments.parts or PARTS:
+        for label, found in PARTS[part]().items():
+            print(f"\n{found}", flush=True)
+            if arguments.write:
+                write(label, found)
     print(f"\nAll this took {time.perf_counter() - start:.0f} s.")
 
 
