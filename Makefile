@@ -1,4 +1,5 @@
-# Each target first makes .venv from constraints.txt. It needs Python 3.11 or later: make PYTHON=python3.12 book
+# Each target first makes .venv from constraints.txt or, where those versions have no wheels (Intel Macs, a new Python),
+# from the ranges in pyproject.toml. It needs Python 3.11 or later: make PYTHON=python3.12 book
 
 ifeq ($(OS),Windows_NT)
 PYTHON ?= python
@@ -7,6 +8,7 @@ else
 PYTHON ?= python3
 BIN := .venv/bin
 endif
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: book test test-slow references released shipped lint bench
 
@@ -45,5 +47,8 @@ lint: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c "import sys; sys.exit(None if sys.version_info >= (3, 11) else 'ppalib needs Python 3.11 or later: set PYTHON.')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	$(PIP) --only-binary :all: -c constraints.txt -e ".[dev]" || { \
+	  echo "The versions in constraints.txt did not install here, so the ranges in pyproject.toml are used instead."; \
+	  echo "The last digits of results may then differ from the references."; \
+	  $(PIP) --prefer-binary -e ".[dev]"; }
 	@$(BIN)/python -c "open('$@', 'w').close()"

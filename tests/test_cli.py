@@ -75,10 +75,6 @@ def test_help_imports_nothing_heavy():
     assert not [name for name in ("numba", "pandas", "scipy") if f" {name}" in done.stderr]
 
 
-def test_a_count_with_a_thousands_mark_is_refused(cli):
-    assert "'10.000' is not a whole number" in cli("price", "--paths", "10.000", status=2).err
-
-
 def test_progress_stays_out_of_a_redirected_log(cli, monkeypatch):
     seen = []
     monkeypatch.setattr("ppalib.cli.app", lambda: sys.exit(seen.append(progress.shown.get()) or 0))

@@ -77,7 +77,8 @@ def capture_table(monthly: pd.DataFrame) -> pd.DataFrame:
     -------
     One row for each year and technology: the ``hours`` with data, ``full_load_hours`` [MWh/MW], ``baseload``
     and ``capture_price`` [EUR/MWh], ``capture_rate`` (over the baseload of the months that have its output) and
-    ``revenue`` [EUR/MW]. With load, also the ``demand_weighted`` price and the ``value_factor`` (capture price over it).
+    ``revenue`` [EUR/MW]. With load, also the ``demand_weighted`` price and the ``value_factor``, which is the
+    capture price over it.
     """
     rows = {}
     for year, months in monthly.groupby(monthly.index.year):

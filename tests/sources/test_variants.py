@@ -188,6 +188,8 @@ def test_nothing_is_dropped_without_a_word(file, text, options, note):
         ("Date," + ",".join(f"Hour {h}" for h in range(1, 25)) + "\n2025-01-01" + ",5.5" * 24, {}, "across"),
         ("Date," + ",".join(f"{h}:00" for h in range(24)) + "\n2025-01-01" + ",5.5" * 24, {}, "across"),
         (f"Prices in NOK/MWh\nUTC,SYS,NO1\n{NOON},1,2\n", {"zone": "NO1"}, "in NOK"),
+        (lines("Date;Hour;Price", "2025-01-01;{};1", [1, 2, 3, 4, "x"]), BERLIN, "line 6: expected an hour's number"),
+        (lines("Date;Sun hours;Price", "2025-01-0{};5;1", range(1, 9)), BERLIN, "24 hours apart"),
         (f"UTC,spotpricedkk\n{NOON},1\n", {}, "in DKK"),
         (f"UTC,Price (öre/kWh)\n{NOON},1\n", {}, "in ORE"),
         (f"UTC,Price,BZN|FR\n{NOON},1,\n", {"zone": "DE"}, "covers FR"),

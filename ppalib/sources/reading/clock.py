@@ -20,7 +20,9 @@ _END = re.compile(r"(?<![a-z])(end|ende|ending|bis|to|until|endtime|endzeit)(?![
 _TIME = re.compile(r"time|date|datum|zeit|mtu|start|begin|anfang|utc|period|von\b|from\b|" + _END.pattern)
 _ISSUED = re.compile("update|publi|creat|modifi|issue")
 _TIME_OF_DAY = re.compile(r"[1-9]:|:0?[1-9]|[1-9]0:|^1\d{9}|^[345]\d{4}[.,]\d*[1-9]")
-_HOUR_NAME = re.compile(r"(?<![a-z])(hours?|hr|he|h|h?ora|heures?|stunde|uur|godzina|period[oe]?|interval|time|zeit)\b")
+_HOUR_NAME = re.compile(
+    r"(?<![a-z])(hours?|hr|he|h|h?ora|heures?|stunde|uur|godzina|period[oe]?|interval|time|zeit)(?![a-z])"
+)
 _RANGE = re.compile(r"(\d\d?[ab]?)\s*[-–]\s*(\d\d?[ab]?)", re.I)
 _NUMBER = re.compile(r"(?:h|he|hour)? ?(100|\d\d?)(?:\.0)?([ab]?)", re.I)
 OFFSET = re.compile(r":\d\d(\.\d+)? ?([-+]\d\d:?\d\d|Z)\s*$")
@@ -57,7 +59,7 @@ def _hour_column(table: Table, dates: list[int], form: re.Pattern[str]) -> list[
         for i, name in enumerate(table.names)
         if i not in dates
         and (form is _RANGE or _HOUR_NAME.search(name))
-        and all(form.fullmatch(cell.strip()) for cell in table.cells[:8, i])
+        and np.mean([bool(form.fullmatch(cell.strip())) for cell in table.cells[:8, i]]) > 0.7
     ]
 
 
@@ -81,7 +83,9 @@ def time_columns(table: Table) -> TimeColumns:
     parts, numbers = [min(dates, key=rank)], []
     if parts[0] not in timed and clocks:
         parts += [min(clocks, key=lambda i: bool(_END.search(names[i]))), *zones[:1]]
-    elif parts[0] not in timed and (numbers := _hour_column(table, dates, _NUMBER)):
+    elif (
+        parts[0] not in timed and len(set(sample[:, parts[0]])) < 3 and (numbers := _hour_column(table, dates, _NUMBER))
+    ):
         parts.append(max(numbers, key=lambda i: len(table.sample(i))))
     else:
         parts += zones[:1]

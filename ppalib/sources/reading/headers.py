@@ -27,14 +27,14 @@ _SERIES = {
 _NOT_WANTED = re.compile(
     r"forecast|prognos|prevision|intra.?day|resid|consumption|incl\.|inkl\.|neighbour|anrainer|share|anteil|%|exaa|"
     r"emission|planned|geplant|sequence.?2|imbalance|radia[tn]|strahlung|speed|geschwindigkeit|direction|richtung|"
-    r"w/m|m/s|capture|profile|factor|(day.ahead|current) \(?mw|[-\]] (day ahead|current)|"
+    r"w/m|m/s|gust|thermal|termica|thermique|thermie|capture|profile|factor|(day.ahead|current) \(?mw|[-\]] (day ahead|current)|"
     r"(nacelle|gear|bearing|oil|rotor|stator|generator|module|cell|inverter|transformer).*temp"
 )
 _NOT_OUTPUT = re.compile(
     r"forecast|prognos|consum|verbrauch|bezug|import|capacity|availab|theoretic|potential|reactive|setpoint|"
     r"(?<![a-z])(max|min|std|maximum|minimum|standard deviation)(?![a-z])"
 )
-_HINTS = {WIND: rf"{_WIND}|turbine|(?<![a-z])(wea|wka|wtg)(?![a-z])", SOLAR: r"(?<![a-z])(pv|sun|sonne|zon)"}
+_HINTS = {WIND: rf"{_WIND}|turbine|(?<![a-z])(wea|wka|wtg)(?![a-z])", SOLAR: r"(?<![a-z])(pv|(sol|sonne|zon)(?![a-z]))"}
 CAPACITY = re.compile("capacity|install|kapazit")
 
 

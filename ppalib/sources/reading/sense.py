@@ -107,8 +107,9 @@ def check_autumn(piece: Piece, notes: list[str]) -> None:
 
 
 def check_gaps(label: str, values: pd.Series, notes: list[str]) -> None:
-    """Count the hours that are missing between a series' first value and its last."""
-    length = gap_lengths(values.loc[values.first_valid_index() : values.last_valid_index()])
+    """Count the missing hours. Blank days before the first value or after the last are no part of the series."""
+    length = gap_lengths(values)
+    length = length[(length < 24) | (values.ffill().notna() & values.bfill().notna())]
     if length.any():
         notes.append(
             f"{label} is missing in {(length > 0).sum():,} of {len(length):,} hours, wholly or in part; "

@@ -39,7 +39,8 @@ def _remarks(table: Table, header: str) -> list[str]:
     """What the remarks say of the clock: of this very column, else of times in general, else in passing."""
     title, name = words(table.title.replace("\n", "\0")), re.escape(header.strip("# "))
     own = re.findall(rf"(?<![\w])(?<!local ){name}\W{{0,3}}(?: in| is|:|=)\W{{1,3}}([a-z][^\s\0]*)", title)
-    lines = [line for line in title.split("\0") if not re.search(r"\d{4}.{1,8}\d:\d\d", line)]  # not a moment
+    dated = r"(?!.*(time ?zone|zeitzone)).*\d{4}.{1,8}\d:\d\d"  # the clock of an export's date says nothing of its rows
+    lines = [line for line in title.split("\0") if not re.match(dated, line)]
     general = [line[found.end() :] for line in lines if (found := re.search(_SPEAKS_OF_CLOCK, line))]
     if "local" in header or "lokal" in header:
         return own + [line for line in general if not re.search(_UTC, line)]
