@@ -223,7 +223,7 @@ def test_parquet(tmp_path):
     frame = pd.DataFrame({"solar_mw": [1.234, 0, 2, 3, 4]}, hours)
     for stored in (frame, frame.rename_axis("time").reset_index()):
         stored.to_parquet(tmp_path / "a.parquet")
-        assert read(tmp_path / "a.parquet")["solar_mw"].to_dict() == frame["solar_mw"].to_dict()
+        assert read(tmp_path / "a.parquet")["solar_mw"].to_dict() == frame["solar_mw"].tz_convert("UTC").to_dict()
 
 
 def test_parquet_without_pyarrow(file, monkeypatch):

@@ -27,7 +27,8 @@ _SERIES = {
 _NOT_WANTED = re.compile(
     r"forecast|prognos|prevision|intra.?day|resid|consumption|incl\.|inkl\.|neighbour|anrainer|share|anteil|%|exaa|"
     r"emission|planned|geplant|sequence.?2|imbalance|radia[tn]|strahlung|speed|geschwindigkeit|direction|richtung|"
-    r"w/m|m/s|gust|thermal|termica|thermique|thermie|capture|profile|factor|(day.ahead|current) \(?mw|[-\]] (day ahead|current)|"
+    r"w/m|m/s|gust|thermal|termica|thermique|thermie|"
+    r"capture|profile|factor|(day.ahead|current) \(?mw|[-\]] (day ahead|current)|"
     r"(nacelle|gear|bearing|oil|rotor|stator|generator|module|cell|inverter|transformer).*temp"
 )
 _NOT_OUTPUT = re.compile(
