@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ppalib.data import load_panel as load_panel
     from ppalib.desk.orders import orders as orders
     from ppalib.desk.settle import settle as settle
+    from ppalib.desk.value import value as value
     from ppalib.errors import DataWarning as DataWarning
     from ppalib.errors import InputError as InputError
     from ppalib.hedging.costs import cost_frontier as cost_frontier
@@ -45,6 +46,7 @@ _HOMES = {
     "read": "sources.reading",
     "settle": "desk.settle",
     "simulate": "workflow",
+    "value": "desk.value",
 }
 __all__ = list(_HOMES)
 __version__ = metadata.version("ppalib")

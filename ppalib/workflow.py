@@ -236,7 +236,10 @@ def _quoted(
         )
     missing = [month for month in months if not ((quotes["start"] <= month) & (month <= quotes["end"])).any()]
     if missing:
-        _warn(f"no quote covers {len(missing)} months from {missing[0]}; the price level there follows the nearest")
+        under_way = as_of is not None and missing[0].start_time < as_of
+        first = f"{'the rest of ' * under_way}{missing[0]}"
+        which = f"{len(missing)} months, from {first}" if len(missing) > 1 else first
+        _warn(f"no quote covers {which}; the price level there follows the nearest quotes")
     return model, quotes, curve
 
 
