@@ -81,5 +81,5 @@ def test_simulated_prices_and_marks_meet_the_quotes(write, kind):
 
 
 def test_months_without_a_quote_get_a_warning(write):
-    with pytest.warns(DataWarning, match="no quote covers 1 months from 2026-02"):
+    with pytest.warns(DataWarning, match="no quote covers 2026-02"):
         ppalib.simulate(PPA("wind", 1, "2026-01", "2026-02"), 10, quotes=write(["base,2026-01,100"]))

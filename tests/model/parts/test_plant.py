@@ -7,6 +7,7 @@ import ppalib
 from ppalib import PPA, InputError
 from ppalib.model import kernels
 from ppalib.model.parts.plant import fit_plant
+from ppalib.workflow import prepare
 
 
 def windy_plant(index, keep=0.95):
@@ -86,3 +87,19 @@ def test_unusable_histories_are_named(site, stand_in):
         simulate(site, capacity=2)
     with pytest.raises(InputError, match="--data"):
         ppalib.simulate(PPA("wind", production=site / "meter.csv"))
+
+
+def test_history_counts_up_to_the_valuation_date(site):
+    contract, model = PPA("wind", 10, end="2025-03", production=site / "meter.csv"), ppalib.load_model("wind", "")
+    start, later = (prepare(contract, model, site / "data", as_of=day).plants[0] for day in (None, "2025-01-11"))
+    assert later.hours - start.hours == 240
+
+
+def test_one_meter_is_one_plant_and_another_has_its_own_weather(site):
+    meters = "meter.csv", "meter.csv", "meter-then-idle.csv"  # alike before delivery
+    contracts = [PPA("wind", 10, end="2025-01", production=site / name) for name in meters]
+    one, same, other = ppalib.simulate(contracts, 512, data=site / "data", model=ppalib.load_model("wind", ""))
+    np.testing.assert_array_equal(one.volume, same.volume)
+    index = one.flow("wind").volume[:, 0]
+    luck = [x.volume[:, 0] - np.polyval(np.polyfit(index, x.volume[:, 0], 3), index) for x in (one, other)]
+    assert np.corrcoef(luck)[0, 1] < 0.6
