@@ -50,6 +50,15 @@ def holds(panel: Panel, first: int, last: int) -> bool:
     return bool(frame.notna().groupby(months.year).mean().min(axis=None) >= 0.99 and not (gaps.abs() > 1).any())
 
 
+def german_data(first: int = 2021, last: int = 2025) -> Path | str:
+    """The data folder if it `holds` these years, and else ``""``, which selects the shipped files.
+
+    A chapter passes it to ``load_model`` and ``load_monthly``, so that they describe the same market as its studies.
+    """
+    folder = data_folder()
+    return folder if folder and holds(load_panel(), first, last) else ""
+
+
 @functools.cache
 def _library() -> str:
     """A digest of all that a study may call or read, but for the data."""
@@ -76,9 +85,7 @@ class Study(Generic[Result]):
 
     def __call__(self) -> Result:
         """The result, computed from the data folder if that holds the years, and else as shipped."""
-        if data_folder() and holds(panel := load_panel(), self.first, self.last):
-            return self.live(panel)
-        return self.shipped()
+        return self.live(load_panel()) if german_data(self.first, self.last) else self.shipped()
 
     def live(self, panel: Panel) -> Result:
         """The result on `panel`. It passes through the shipped format, and so has the same types and rounding."""

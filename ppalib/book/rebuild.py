@@ -9,8 +9,7 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from ppalib.book.calibration.discount import data_discount
-from ppalib.book.calibration.orders import compare_orders
+from ppalib.book.calibration.studies import discounts, order_fits
 from ppalib.book.evidence import holds, studies
 from ppalib.book.market_model.causes import in_sample
 from ppalib.book.validation.walk_forward import KEYS, walk_forward
@@ -19,7 +18,6 @@ from ppalib.errors import InputError
 from ppalib.market.capture import monthly_statistics
 from ppalib.market.panel import TECHNOLOGIES, Panel
 from ppalib.model.market import fit_market
-from ppalib.model.paper import fit_paper
 from ppalib.shipped import CREDIT, FOLDER
 
 Target = tuple[int, int, Callable[[Panel, Path], None]]  # the first and last year, and what writes the files
@@ -40,11 +38,8 @@ def _monthly(panel: Panel, out: Path) -> None:
 
 
 def _calibration(panel: Panel, out: Path) -> None:
-    models = {name: fit_paper(panel, name) for name in TECHNOLOGIES}
-    orders = {name: compare_orders(model, panel) for name, model in models.items()}
-    discounts = {name: data_discount(model, panel) for name, model in models.items()}
-    _write(pd.concat(orders, names=["technology"]), out / "orders.csv")
-    _write(pd.DataFrame(discounts).rename_axis("part"), out / "discounts.csv")
+    _write(order_fits.live(panel), out / "orders.csv")
+    _write(discounts.live(panel).xs("observed", axis=1, level=1).rename_axis("part"), out / "discounts.csv")
 
 
 def _in_sample(panel: Panel, out: Path) -> None:

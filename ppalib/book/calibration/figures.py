@@ -17,7 +17,7 @@ _NAMES = {
     "price": "spot price",
     "capacity_factor": "capacity factor",
     "capture_price": "capture price",
-    "capture_rate": "capture price / baseload",
+    "capture_rate": "capture rate",
     "renewable_increment": "renewable increments",
     "price_increment": "price increments",
 }
@@ -75,8 +75,8 @@ def joint_densities(panels: Mapping[tuple[str, str], pd.DataFrame]) -> None:
         mesh = ax.pcolormesh(shares.columns, shares.index, np.ma.masked_less(shares, 2e-5), norm=norm, cmap="magma_r")
         ax.set(
             title=f"{technology.capitalize()}: {source}",
-            xlabel="Output [share of capacity]",
-            ylabel="Price [EUR/MWh]",
+            xlabel="Output (share of capacity)",
+            ylabel="Price (EUR/MWh)",
         )
         ax.label_outer()
     figure.colorbar(mesh, ax=axes, label="Share of hours")

@@ -1,6 +1,7 @@
 """MCARMA orders compared by likelihood, and by the variability of the long means that carry a PPA's risk."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,30 @@ STATES = ["renewable_state", "price_state"]
 ORDERS = ((1, 0), (3, 0), (1, 2), (2, 2), (3, 2), (4, 2))  # real modes, oscillators
 
 
+def mean_variance(process: MCARMA, hours: int) -> Array:
+    """The variance of each coordinate's mean over `hours` (eq-mean-variance)."""
+    own = process.autocovariance(hours - 1)[:, [0, 1], [0, 1]]
+    return (2 * (hours - np.arange(hours)) @ own - hours * own[0]) / hours**2
+
+
 def implied_deviations(process: MCARMA) -> Array:
     """The standard deviation of each coordinate's mean over each of `SPANS`, shape (2, spans)."""
-    own = process.autocovariance(max(SPANS.values()))[:, [0, 1], [0, 1]]
-    variances = [(2 * (n - np.arange(n)) @ own[:n] - n * own[0]) / n**2 for n in SPANS.values()]  # eq-mean-variance
-    return np.sqrt(variances).T
+    return np.sqrt([mean_variance(process, hours) for hours in SPANS.values()]).T
+
+
+def slow_mode_shares(process: MCARMA, hours: int) -> pd.Series:
+    """Split the variance of the price state's mean over `hours` between its slowest real mode and the rest.
+
+    The modes share a driver, so the shares ``own`` and ``rest`` add up to one only with the ``cross`` term.
+    """
+    rates = -np.diag(process.drift)
+    candidates = (np.count_nonzero(process.drift, axis=1) == 1) & (np.arange(len(rates)) >= process.order)
+    slow = np.arange(len(rates)) == np.where(candidates, rates, np.inf).argmin()
+    total, own, rest = (
+        mean_variance(replace(process, observation=process.observation * kept), hours)[1]
+        for kept in (True, slow, ~slow)
+    )
+    return pd.Series({"own": own, "cross": total - own - rest, "rest": rest}) / total
 
 
 def sample_deviations(values: Array, months: pd.PeriodIndex) -> Array:

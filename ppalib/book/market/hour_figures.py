@@ -44,12 +44,12 @@ def mark_windows(axes: list[Axes]) -> None:
 
 
 def overview(daily: pd.DataFrame, mean_load: float) -> Figure:
-    """Daily means of price, capacity factors and load, with a line at `mean_load` [MW]."""
+    """Daily or weekly means of price, capacity factors and load, with a line at `mean_load` [MW]."""
     figure, axes = rows(3, 5.2)
-    axes[0].plot(daily[PRICE], color=COLOURS["price"], lw=0.7)
+    axes[0].plot(daily[PRICE], color=COLOURS["price"], lw=1)
     for name in TECHNOLOGIES:
-        axes[1].plot(100 * daily[name], color=COLOURS[name], ls=LINES[name], lw=0.7, label=name.capitalize())
-    axes[2].plot(daily[LOAD] / 1e3, color=COLOURS["load"], lw=0.6)
+        axes[1].plot(100 * daily[name], color=COLOURS[name], ls=LINES[name], lw=1, label=name.capitalize())
+    axes[2].plot(daily[LOAD] / 1e3, color=COLOURS["load"], lw=1)
     axes[2].axhline(mean_load / 1e3, color=COLOURS["price"], ls="--", lw=1)
     for ax, label in zip(axes, [_UNITS["price"], "Capacity factor (%)", "Load (GW)"], strict=True):
         ax.set_ylabel(label)
@@ -74,6 +74,17 @@ def decomposition(name: str, levels: pd.DataFrame, residuals: Mapping[str, pd.Se
         days = values.tz_localize(None).resample("D").agg(["min", "max"])
         ax.fill_between(days.index, days["min"], days["max"], color=COLOURS[name], lw=0)
         ax.set_ylabel(label)
+    mark_windows(axes)
+    return figure
+
+
+def weekly_levels(weekly: pd.DataFrame) -> Figure:
+    """Weekly means of each series, the first level of the columns, beside those of its seasonal curves."""
+    names = weekly.columns.unique(0)
+    figure, axes = rows(len(names), 1.7 * len(names))
+    for ax, name in zip(axes, names, strict=True):
+        _levels(ax, name, weekly[name], 1.1)
+        ax.set_title(name.capitalize())
     mark_windows(axes)
     return figure
 
@@ -130,6 +141,22 @@ def price_effects(days: pd.DataFrame, isolated: Mapping[str, pd.DataFrame], slop
             ax.set_title(f"{name.capitalize()}, {kind}: slope {slope:.2f}".replace("-", "−"))
         pair[0].set(xlabel="Capacity factor (%)", ylabel=_UNITS["price"])
         pair[1].set(xlabel="Residual capacity factor (points)", ylabel="Residual price (EUR/MWh)")
+    return figure
+
+
+def grouped_effects(groups: pd.DataFrame, slopes: pd.DataFrame) -> Figure:
+    """Mean price against mean output in groups of days, by technology and kind, with the days' `slopes`."""
+    figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.9), sharey=True)
+    for ax, name in zip(axes, TECHNOLOGIES, strict=True):
+        for kind, colour, marker, line in [("raw", GREY, "x", ":"), ("isolated", COLOURS[name], "o", "-")]:
+            points, slope = groups.loc[name].loc[kind], slopes.loc[name, f"{kind}_slope"]
+            ends = points["output"].iloc[[0, -1]]
+            ax.plot(points["output"], points["price"], color=colour, ls="", marker=marker, ms=3.5)
+            label = f"{kind.capitalize()}: slope {slope:.2f}".replace("-", "−")
+            ax.plot(ends, slope * ends, color=colour, ls=line, label=label)
+        ax.set(title=name.capitalize(), xlabel="Capacity factor less its mean (points)")
+        ax.legend(loc="lower left")
+    axes[0].set_ylabel("Price less its mean (EUR/MWh)")
     return figure
 
 

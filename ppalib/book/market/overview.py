@@ -23,6 +23,16 @@ def daily_means(panel: Panel, frame: pd.DataFrame | None = None) -> pd.DataFrame
     return frame.groupby(panel.zone.local(frame.index).normalize().rename("day")).mean()
 
 
+def weeks_of(panel: Panel) -> pd.DatetimeIndex:
+    """The first day of each hour's week. Weeks start on days 1, 8, 15 and 22 of a month, and the last is longer.
+
+    Weeks that crossed the ends of months would, with the monthly means, give some single days away.
+    """
+    days = panel.zone.local(panel.hours).normalize()
+    offset = days.day - 1 - 7 * ((days.day - 1) // 7).to_numpy().clip(max=3)
+    return (days - pd.to_timedelta(offset, unit="D")).as_unit("s").rename("week")
+
+
 def window_summary(panel: Panel) -> pd.DataFrame:
     """Describe the hours of each window.
 
