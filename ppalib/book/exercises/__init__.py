@@ -60,8 +60,9 @@ class Near:
 def find_check(exercise: str) -> Callable[..., dict[str, Near]]:
     """The function that works out the right answers of an exercise, such as ``"pricing-2"``."""
     chapter, _, number = exercise.rpartition("-")
+    module, name = (chapter.replace("-", "_"), f"exercise_{number}") if chapter else (exercise, "exercise")
     try:
-        return getattr(importlib.import_module(f"{__name__}.{chapter.replace('-', '_')}"), f"exercise_{number}")
+        return getattr(importlib.import_module(f"{__name__}.{module}"), name)
     except (ModuleNotFoundError, AttributeError):
         raise InputError(f"Exercise '{exercise}' has no check. Use the name in its starter cell.") from None
 
