@@ -27,7 +27,13 @@ Contract = Annotated[
 ]
 Data = Annotated[Path | None, Option(metavar="DIR", help="Folder of observed data; also PPALIB_DATA.")]
 Model = Annotated[Path | None, Option(metavar="FILE", help="A model file from 'ppalib fit'.")]
-Kind = Annotated[str | None, Option(metavar="paper|market", help="The model to use.  [default: paper]")]
+Kind = Annotated[
+    str | None,
+    Option(
+        metavar="paper|market",
+        help="The model.  [default: market with quotes, a date or delivery after 2025; else paper]",
+    ),
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")]
 Quotes = Annotated[Path | None, Option(metavar="FILE", help="Base and peak futures quotes to reprice.")]
 Tech = Annotated[str | None, Option(metavar="wind|solar", help="Technology.")]

@@ -28,6 +28,7 @@ def njit(**options: Any) -> Callable[[Callable[..., Any]], Any]:
             if "cannot cache" not in str(error):
                 raise
         _warn_once()
-        return numba.njit(**options | {"cache": False})(function)
+        uncached: dict[str, Any] = options | {"cache": False}
+        return numba.njit(**uncached)(function)
 
     return decorate

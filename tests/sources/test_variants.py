@@ -99,6 +99,13 @@ def test_numbered_quarter_hours(file):
     assert frame[WIND].tolist() == [6] * 25
 
 
+@pytest.mark.parametrize("header", ["Year;Month;Day;Hour;x", "PRICES;"])
+def test_a_date_in_three_columns(file, header):
+    text = lines(header, "2024;10;27;{};{}", range(1, 26), range(100, 125)) + "*\n"
+    prices = read(file(text), columns={PRICE: "5"}, **BERLIN)[PRICE]
+    assert (prices.index[0], prices.tolist()) == (pd.Timestamp("2024-10-26 22:00Z"), list(range(100, 125)))
+
+
 def test_a_frame_of_25_hours_with_blanks(file):
     text = lines("Date;Hour;Price", "2024-03-31;{};{}", range(1, 26), [*range(100, 123), "", ""])
     assert read(file(text), **BERLIN)[PRICE].tolist() == list(range(100, 123))

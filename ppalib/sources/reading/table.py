@@ -159,6 +159,21 @@ def _footer(body: Rows, column: int) -> int:
     return len(body)
 
 
+def _join_date(table: Table) -> Table:
+    """Make one column of a year, a month and a day in the first three, if an hour's number follows them."""
+    first = [";".join(cell.strip() for cell in row) for row in table.cells[:3, :4]]
+    if not all(re.fullmatch(r"(19|20)\d\d(;\d\d?){3}", row) for row in first) or len(set(table.cells[:3, 0])) > 1:
+        return table
+    if not re.match(r"$|mo|me", table.names[1]):
+        return table
+    cells = table.cells.copy()
+    cells[:, 0] = ["-".join(map(str.strip, row)) for row in cells[:, :3]]
+    cells[:, 1:3] = ""
+    return replace(
+        table, header=["date", *table.header[1:3], table.header[3] or "hour", *table.header[4:]], cells=cells
+    )
+
+
 def make_table(path: str, rows: Rows, lines: Array, separator: str, cut: bool = False) -> Table | None:
     """The table that the rows hold, if they have times. With `cut`, the last line had no end."""
     if (start := first_row(rows)) is None:
@@ -188,4 +203,4 @@ def make_table(path: str, rows: Rows, lines: Array, separator: str, cut: bool = 
         row = body[number]
         keep[number] = any(map(str.strip, row)) and not row[0].startswith("#") and row not in repeats
     table = Table(path, title, header, cells, lines, separator)
-    return table.take(keep) if keep.any() else None
+    return _join_date(table.take(keep)) if keep.any() else None
