@@ -63,7 +63,7 @@ class Offer:
     charge: float
 
     def write(self, folder: str | Path) -> Path:
-        """Write ``offer.toml`` and ``quotes.csv`` into `folder`, and return the first. Other content is not replaced."""
+        """Write ``offer.toml`` and ``quotes.csv`` into `folder`, and return the first. No other content is lost."""
         terms = _CONTRACT.format(**vars(self), first=TODAY.year + 1, last=TODAY.year + self.years, today=TODAY)
         quotes = _quotes(self.level).to_csv(index=False, float_format="%.2f", lineterminator="\n")
         files = {Path(folder) / "offer.toml": terms, Path(folder) / "quotes.csv": quotes}
