@@ -258,8 +258,10 @@ def fit_mcarma(
         errors = _standard_errors(layout, result.x, free, values, units)
     process, reported = layout.build(result.x, units), layout.describe(result.x, units)
     likelihood = process.log_likelihood(values)
+    # A search can also stop because it is stuck, far below what independent hours would score.
+    stuck = not likelihood > -len(values) * (2 + np.log(2 * np.pi * units.prod()))
     return process, Estimate(
-        converged=bool(result.success and np.isfinite(likelihood) and np.isfinite(errors).all()),
+        converged=bool(result.success and not stuck and np.isfinite(errors).all()),
         log_likelihood=likelihood,
         start_log_likelihood=layout.build(start, units).log_likelihood(values),
         observations=len(values),
