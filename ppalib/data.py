@@ -8,13 +8,14 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+import numpy as np
 import pandas as pd
 
 from ppalib import shipped
 from ppalib.errors import InputError
 from ppalib.market.calendar import parse_month
 from ppalib.market.capture import monthly_statistics
-from ppalib.market.panel import PRICE, TECHNOLOGIES, Panel, check_technology
+from ppalib.market.panel import LONGEST_GAP, PRICE, TECHNOLOGIES, Panel, check_technology
 from ppalib.sources.folder import has_data, read_folder
 
 if TYPE_CHECKING:  # models import numba, which reading data does not need
@@ -88,7 +89,9 @@ def check_kind(kind: object) -> str:
 def calibration_window(panel: Panel, before: str, *technologies: str) -> Panel:
     """The last 24 whole months of prices and output before the month `before`, or as many as there are."""
     known = pd.concat([panel[name] for name in (PRICE, *technologies)], axis=1).notna().all(axis=1)
-    hours = known.groupby(panel.months).sum()
+    spanned = known.cummax() & known[::-1].cummax()  # a fit bridges gaps inside the data, but not at its ends
+    hours, filled = spanned.groupby(panel.months).sum(), known.groupby(panel.months).sum()
+    hours = hours[hours - filled <= LONGEST_GAP]
     months = hours.index[(hours >= 24 * hours.index.days_in_month - 7) & (hours.index < parse_month(before))]
     months = months[months > months.max() - 24] if len(months) else months
     if not len(months) or months[-1] < months[0] + 11:
@@ -103,19 +106,34 @@ def load_model(name: str | Path, data: str | Path | None = None, *, before: str 
     """The model in a file, the paper's model for ``"wind"`` or ``"solar"``, or the ``"market"`` model.
 
     With observed data, a named model is fitted to the two years before the month `before`. In the default mode
-    it is the shipped fit to 2023 and 2024.
+    it is the shipped fit to 2023 and 2024, or the market model's fit to 2024 and 2025 if that ends before `before`.
     """
     from ppalib.formats import model as storage
     from ppalib.model.market import MarketModel
     from ppalib.model.paper import PaperModel
 
+    kinds: dict[str, type] = {"paper": PaperModel, "market": MarketModel}
     if isinstance(name, str) and name in (*TECHNOLOGIES, "market"):
         if folder := data_folder(data):
             window = calibration_window(read_folder(folder), before, *(TECHNOLOGIES if name == "market" else [name]))
             return fit(window, kind=name) if name == "market" else fit(window, name)
-        name = shipped.FOLDER / f"{name}.json"
+        later = name == "market" and parse_month(before).year > 2025
+        return storage.from_json((shipped.FOLDER / f"{name}{'-2025' * later}.json").read_bytes(), kinds)
     try:
         text = Path(name).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read the model file {name}: {error.strerror}") from None
-    return storage.from_json(text, {"paper": PaperModel, "market": MarketModel}, name)
+    with np.errstate(all="ignore"):
+        return _tried(storage.from_json(text, kinds, name), name)
+
+
+def _tried(model: "AnyModel", path: str | Path) -> "AnyModel":
+    """`model`, unless a month of its paths shows that its file was edited into nonsense."""
+    month = str(parse_month(model.end) + 1)
+    try:
+        series = model.sample(month, month, 2).series
+    except (ValueError, ArithmeticError) as error:
+        raise InputError(f"cannot use {path}: its figures do not make a model ({error})") from None
+    if wild := [name for name, values in series.items() if not (np.abs(values) < 1e7).all()]:
+        raise InputError(f"cannot use {path}: its figures give an impossible {wild[0].replace('_', ' ')}")
+    return model

@@ -42,7 +42,7 @@ MOVED = {
     "figures.model": "book.estimation book.model",
     "figures.overlay": "book.backtest_overlay.figures",
     "figures.primer": "book.primer",
-    "figures.report": "desk.report.figures",
+    "figures.report": "desk.report.figures book.tradable_hedges.rolled",
     "figures.risk": "hedging.plot",
     "figures.style": "support.style",
     "figures.tables": "book.tables",
@@ -75,11 +75,12 @@ MOVED = {
     "model.spikes": "model.parts.spikes",
     "model.standin": "model.market.standin",
     "model.storage": "formats.model",
-    "model.supply": "model.market.supply",
+    "model.supply": "model.market.supply model.market.fleet model.market.level",
     "progress": "support.progress",
     "publish": "book.publish",
     "replication": "book.replication",
     "report": "desk.report",
+    "report.trades": "book.tradable_hedges.rolled",
     "shipped.__main__": "book.rebuild",
 }
 

@@ -9,9 +9,9 @@ numba's cache does not notice a change to a function in another.
 import math
 
 import numpy as np
-from numba import njit
 
 from ppalib.support.arrays import Array
+from ppalib.support.jit import njit
 
 LANES = 256  # paths in a block
 STREAMS = 5
@@ -86,6 +86,14 @@ def fill_normal(random: Array, out: Array) -> None:
         cosine = f32(-1 / 720) + q * (f32(1 / 40320) + q * (f32(-1 / 3628800) + q * f32(1 / 479001600)))
         cosine = _ONE + q * (f32(-0.5) + q * (f32(1 / 24) + q * cosine))
         out[p], out[_HALF + p] = radius * (_ONE - _TWO * sine * sine), radius * _TWO * sine * cosine
+
+
+def normals(random: Array, count: int) -> Array:
+    """`count` standard normal draws for each path."""
+    out = empty(count, LANES)
+    for row in out:
+        fill_normal(random, row)
+    return out
 
 
 @compiled
@@ -236,45 +244,108 @@ def follow_index(
 
 @compiled
 def clear_market(
-    wind: Array,
-    solar: Array,
-    load: Array,
-    sizes: Array,
-    knots: Array,
-    slopes: Array,
-    net: Array,
-    price: Array,
+    states: Array, climate: Array, days: Array, lanes: Array, curve: Array, constants: Array, out: Array
 ) -> None:
-    """Fill `net` with residual load and add the supply curve's rise to `price`.
+    """Fill `out` with wind's and solar's capacity factors, residual load, and the price at a level of one.
 
-    `sizes` (3, hours) turns the two capacity factors and the relative load into shares of mean load.
+    `states` holds those of wind, solar, load and the gap. The rows of `lanes` are, for each path: two factors on
+    output; the weighted sizes of the two fleets, then of the new solar plants; load's size; the curve's offset; and
+    storage's energy. Those of `curve` are each piece's start, width and slope.
     """
-    for t in range(len(price)):
-        a, b, c = sizes[0, t], sizes[1, t], sizes[2, t]
-        row, out = net[t], price[t]
-        for p in range(LANES):
-            row[p] = c * (_ONE + load[t, p]) - a * wind[t, p] - b * solar[t, p]
-        for k in range(len(slopes)):
-            low, width, slope = knots[k], knots[k + 1] - knots[k], slopes[k]
+    calm, foot, lowest, inside = constants[0], constants[1], constants[2], constants[3]
+    mean, surplus, place = np.empty(LANES, f32), np.empty(LANES, f32), np.empty(LANES, f32)
+    spare = np.empty(LANES, f32)
+    gust, sun, winds, panels, new_panels = lanes[0], lanes[1], lanes[2], lanes[3], lanes[4]
+    demand, offset, energy = lanes[5], lanes[6], lanes[7]
+    for day in range(len(days) - 1):
+        mean[:], surplus[:] = 0, 0
+        for t in range(days[day], days[day + 1]):
+            wind, solar, net = out[0, t], out[1, t], out[2, t]
+            state, level, scale = states[0, t], climate[0, t], climate[1, t] + calm
             for p in range(LANES):
-                out[p] += slope * min(max(row[p] - low, f32(0)), width)
+                wind[p] = min(gust[p] * max(scale / (_ONE + _exp(-level - state[p])) - calm, f32(0)), _ONE)
+            state, level, scale = states[1, t], climate[2, t], climate[3, t]
+            if scale == 0:
+                solar[:] = 0
+            else:
+                for p in range(LANES):
+                    solar[p] = min(sun[p] * scale / (_ONE + _exp(level + state[p])), _ONE)
+            state, scale = states[2, t], climate[4, t]
+            for p in range(LANES):
+                net[p] = scale * demand[p] * (_ONE + state[p]) - winds[p] * wind[p] - panels[p] * solar[p]
+            for p in range(LANES):
+                mean[p] += net[p]
+        share = _ONE / f32(days[day + 1] - days[day])
+        for p in range(LANES):
+            mean[p] *= share
+        for t in range(days[day], days[day + 1]):
+            net = out[2, t]
+            for p in range(LANES):
+                surplus[p] += max(mean[p] - net[p], f32(0))
+        for p in range(LANES):  # eq-storage: the share of the day's swing that storage removes
+            surplus[p] = energy[p] / np.sqrt(energy[p] * energy[p] + surplus[p] * surplus[p] + f32(1e-12))
+        for t in range(days[day], days[day + 1]):
+            wind, solar, net, price, gap = out[0, t], out[1, t], out[2, t], out[3, t], states[3, t]
+            for p in range(LANES):
+                place[p] = net[p] + surplus[p] * (mean[p] - net[p]) + offset[p]
+            for p in range(LANES):  # eq-curtailment
+                spare[p] = winds[p] * wind[p] + new_panels[p] * solar[p]
+                cut = min(max(foot - place[p], f32(0)), spare[p])
+                place[p] += cut
+                spare[p] = min(spare[p] - cut, winds[p] * wind[p])
+            for p in range(LANES):  # the wind that still runs takes up half of any further fall
+                net[p] = place[p]
+                place[p] += inside * gap[p]
+                place[p] += min(max(foot - place[p], f32(0)) * f32(0.5), spare[p])
+            for p in range(LANES):
+                price[p] = lowest + (_ONE - inside) * gap[p]
+            for k in range(curve.shape[1]):
+                low, width, slope = curve[0, k], curve[1, k], curve[2, k]
+                for p in range(LANES):
+                    price[p] += slope * min(max(place[p] - low, f32(0)), width)
 
 
 @compiled
-def scale_by_level(random: Array, state: Array, keep: np.float32, plan: Array, level: Array, price: Array) -> None:
-    """Fill `level` with a lognormal factor of mean one, and turn `price` into mean × level × price + shift.
+def step_level(random: Array, state: Array, keep: Array, steps: Array, out: Array) -> None:
+    """Move the level's two factors on, a day for each row of `out`, which gets their exponential over its mean.
 
-    The rows of `plan` (4, hours) are the deviation of the logarithm's step (negative in hours without one), half
-    its variance so far, the mean level and the shift. `state` holds the logarithm and the factor.
+    The rows of `steps` are the three entries of each day's Cholesky factor, and half the variance so far.
     """
-    draw, log, factor = np.empty(LANES, f32), state[0], state[1]
-    for t in range(len(price)):
-        step, half, mean, shift = plan[0, t], plan[1, t], plan[2, t], plan[3, t]
-        if step >= 0:
-            fill_normal(random, draw)
-            for p in range(LANES):
-                log[p] = keep * log[p] + step * draw[p]
-                factor[p] = _exp(log[p] - half)
+    first, second, fast, slow = np.empty(LANES, f32), np.empty(LANES, f32), state[0], state[1]
+    for day in range(len(out)):
+        fill_normal(random, first)
+        fill_normal(random, second)
+        a, b, c, half = steps[0, day], steps[1, day], steps[2, day], steps[3, day]
         for p in range(LANES):
-            level[t, p] = factor[p]
-            price[t, p] = mean * factor[p] * price[t, p] + shift
+            fast[p] = keep[0] * fast[p] + a * first[p]
+            slow[p] = keep[1] * slow[p] + b * first[p] + c * second[p]
+            out[day, p] = _exp(fast[p] + slow[p] - half)
+
+
+@compiled
+def scale_by_level(
+    daily: Array, days: Array, evenly: Array, plan: Array, states: Array, level: Array, price: Array, sums: Array
+) -> None:
+    """Turn `price` into mean level × `evenly` × `daily` factor × price + shift. `plan` holds the first and last.
+
+    `level` gets the factor by hour. `sums` gains its total, that of its product with each state, and the price's.
+    """
+    total = np.empty((5, LANES), f32)
+    for day in range(len(days) - 1):
+        factor, total[:] = daily[day], 0
+        for t in range(days[day], days[day + 1]):
+            mean, shift, row, hourly, paid = plan[0, t], plan[1, t], price[t], level[t], total[4]
+            for p in range(LANES):
+                row[p] = mean * evenly[p] * factor[p] * row[p] + shift
+            for p in range(LANES):
+                hourly[p] = factor[p]
+                paid[p] += row[p]
+            for i in range(4):
+                state, part = states[i, t], total[i]
+                for p in range(LANES):
+                    part[p] += state[p]
+        for p in range(LANES):
+            sums[0, p] += (days[day + 1] - days[day]) * factor[p]
+            for i in range(4):
+                sums[i + 1, p] += factor[p] * total[i, p]
+            sums[5, p] += total[4, p]

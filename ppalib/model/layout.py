@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import signal
+from scipy import linalg, signal
 
 from ppalib.contract.schedule import Schedule
 from ppalib.market.calendar import HOURS_PER_YEAR, WEEK
@@ -22,6 +22,17 @@ def pack_pair(process: MCARMA, driver: MNIG | None) -> tuple[Array, Array]:
     law = driver.rescaled(covariance) if driver else None
     root = np.linalg.cholesky(law.dispersion if law else covariance)[np.tril_indices(2)]
     return system.astype(f32), np.r_[[law.shape, *law.skew] if law else np.zeros(3), root].astype(f32)
+
+
+def state_root(process: MCARMA, hours: float = np.inf) -> Array:
+    """A square root of the covariance that the simulated state gains in so many hours."""
+    gain, errors = process.innovations
+    covariance = linalg.solve_discrete_lyapunov(process.transition, gain @ errors @ gain.T)
+    if np.isfinite(hours):
+        left = linalg.expm(process.drift * hours)
+        covariance = covariance - left @ covariance @ left.T
+    values, vectors = np.linalg.eigh(covariance)
+    return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
 
 
 def pack_spikes(spikes: Spikes) -> Array:

@@ -4,7 +4,7 @@ import pytest
 
 import ppalib
 from ppalib import PPA, DataWarning, InputError, Zone
-from ppalib.pricing.forward import current_quotes, forward_curve
+from ppalib.pricing.forward import forward_curve
 from ppalib.sources.quotes import read_quotes
 
 ZONE = Zone()
@@ -49,21 +49,13 @@ def test_contradicting_quotes_are_named_and_no_others(write):
         "base,2026-01,90",
         "base,2026-02,90",
         "base,2026-03,90",
-        "base,2026-Q1,90.1",
+        "base,2026-Q1,92",
         "base,2026-Q2,70",
         "peak,2026-Q1,99",
     ]
-    with pytest.raises(InputError, match=r"base 2026-01 at 90, .*base 2026-Q1 at 90.1\. .* 0.05") as error:
+    with pytest.raises(InputError, match=r"base 2026-01 at 90, .*base 2026-Q1 at 92\. .* 1.00") as error:
         forward_curve(EXPECTED, read_quotes(write(rows)), ZONE)
     assert "Q2" not in str(error.value) and "peak" not in str(error.value)
-
-
-def test_only_the_last_day_before_delivery_counts(write):
-    rows = ["2025-11-03,base,2026,70", "2025-12-30,base,2026,80", "2025-12-30,base,2028,60", "2026-01-05,base,2026,99"]
-    quotes = read_quotes(write(rows, "date,product,delivery,price_eur_mwh"))
-    assert current_quotes(quotes, "2026-01", "2026-06")["price"].tolist() == [80]
-    with pytest.raises(InputError, match="no base or peak quote"):
-        current_quotes(quotes, "2027-01", "2027-12")
 
 
 @pytest.mark.parametrize("kind", ["paper", "market"])

@@ -16,9 +16,26 @@ from ppalib.sources.quotes import read_quotes
 HERE = Path(__file__).parent
 
 
-@pytest.mark.parametrize("name", ["paper-model-1.json", "market-model-1.json"])
+def holds(new, old):
+    return all(holds(new[key], value) for key, value in old.items()) if isinstance(old, dict) else new == old
+
+
+@pytest.mark.parametrize("name", ["paper-model-1.json", "market-model-1.json", "market-model-2.json"])
 def test_a_model_loses_nothing(name):
-    assert json.loads(storage.to_json(ppalib.load_model(HERE / name))) == json.loads((HERE / name).read_text("utf-8"))
+    stored, read = (
+        json.loads((HERE / name).read_text("utf-8")),
+        json.loads(storage.to_json(ppalib.load_model(HERE / name))),
+    )
+    assert read.pop("version") >= stored.pop("version") and holds(read, stored)
+
+
+def test_a_market_model_of_version_1_prices_as_it_did():
+    """The figures are those of release 0.1.0, on 10,000 paths."""
+    model = ppalib.load_model(HERE / "market-model-1.json")
+    for technology, strike, risk in (("wind", 62.35, 1_748_000), ("solar", 26.90, 325_000)):
+        scenarios = model.simulate(ppalib.PPA(technology, 50, "2026", "2026"), 2048)
+        assert ppalib.price(scenarios).fair_strike == pytest.approx(strike, rel=0.005)
+        assert scenarios.payoff(strike).sum(axis=1).std() == pytest.approx(risk, rel=0.08)
 
 
 def test_a_contract_keeps_its_terms():

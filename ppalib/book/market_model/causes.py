@@ -11,15 +11,11 @@ from ppalib.support.arrays import Array
 _COLUMNS = (PRICE, LOAD, *GENERATION.values(), *TECHNOLOGIES)
 
 
-def _mean_price(model: MarketModel, residual_load: Array) -> Array:
-    """The curve with the spikes' mean effect [EUR/MWh at a level of one]."""
-    spikes = model.spikes
-    return model.curve(residual_load) + spikes.expected_jump(-residual_load > spikes.threshold) / (1 - spikes.decay)
-
-
 def _fleet(model: MarketModel, hours: pd.DatetimeIndex) -> Array:
-    elapsed = hours - model.zone.hours(model.start, model.start)[0]
-    return model.fleet.at(np.asarray(elapsed / pd.Timedelta(days=365.25 / 12)))
+    """Wind, solar and added load under the central build-out [MW]."""
+    months = model.months_since_start(hours)
+    added = model.outlook.central.at((months - len(model.fleet.wind) + 0.5) / 12)
+    return np.vstack([model.fleet.within(months) + added[:2], added[3]])
 
 
 def _rates(price: Array, factors: Array) -> Array:
@@ -39,11 +35,11 @@ def forecast_steps(model: MarketModel, panel: Panel, year: int) -> pd.DataFrame:
     load = model.load.at(model.zone, hours) * (1 + growth / model.load.mean)
 
     def cleared(generation: Array) -> Array:
-        return _mean_price(model, model.curve.residual_load(load, generation / model.load.mean))
+        return model.mean_price(model.curve.residual_load(load, generation / model.load.mean))
 
     before = [panel.between(past, past).filled(*names).frame.to_numpy() for past in (year - 2, year - 1)]
     before = [np.resize(part, factors.shape) for part in before]  # a leap year has one day more
-    known = _mean_price(model, model.fundamentals(real)["residual_load"].to_numpy())
+    known = model.mean_price(model.fundamentals(real)["residual_load"].to_numpy())
     month = pd.factorize(real.months)[0]
     steps = {
         "past_weather": np.mean([_rates(cleared(part * np.transpose(planned)), part) for part in before], axis=0),

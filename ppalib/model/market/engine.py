@@ -1,37 +1,22 @@
-"""The market model laid out on a schedule: its hourly step, its expected prices and its futures marks."""
+"""The market model laid out on a schedule: its hourly step and its futures marks."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, signal
+import pandas as pd
 
 from ppalib.contract.schedule import STACK, Schedule
 from ppalib.market.calendar import HOURS_PER_YEAR, WEEK
 from ppalib.model import kernels
 from ppalib.model.kernels import LANES, f32
-from ppalib.model.layout import leg_weights, pack_pair, pack_spikes
-from ppalib.model.market.supply import HALF_LIFE, SupplyCurve
-from ppalib.model.parts.estimation import Pair
-from ppalib.model.parts.production import Curves
-from ppalib.model.parts.spikes import Spikes
+from ppalib.model.layout import leg_weights, pack_spikes
+from ppalib.model.market.clearing import Clearing, Market
+from ppalib.model.market.expectation import Expectations, day_edges, scale_and_shift
+from ppalib.model.market.outlook import ERRORS, LASTING
 from ppalib.support.arrays import Array
 
-KEEP = 0.5 ** (24 / (HALF_LIFE * HOURS_PER_YEAR / 12))  # of the log level, from one daily step to the next
-POOL = 25  # blocks of stationary states that hours take in turn; 24 would tie each to one time of day
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """What is known of each hour from the first trade on.
-
-    `sizes` is as `kernels.clear_market` takes it; `level` is the expected level and `variance` that of its log.
-    """
-
-    wind: Curves
-    solar: Curves
-    sizes: Array
-    level: Array
-    variance: Array
+_STATES = ("wind_state", "solar_state", "load_state", "price_state")
+_YEAR = pd.Timedelta(hours=HOURS_PER_YEAR)
 
 
 @dataclass(eq=False)
@@ -39,144 +24,141 @@ class _Block:
     random: Array
     modes: list[Array]  # of the weather and of demand, each (states, LANES)
     spike: Array
-    level: Array  # its logarithm, and its factor of mean one
+    level: Array  # its two factors
+    lasting: Array  # the part of each year's errors that all years share
+    draws: Array  # this year's errors, in standard deviations
+    year: int = 0
 
 
-def _stationary_root(pair: Pair) -> Array:
-    gain, errors = pair.process.innovations
-    values, vectors = np.linalg.eigh(linalg.solve_discrete_lyapunov(pair.process.transition, gain @ errors @ gain.T))
-    return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+def _level_steps(covariance: Array, keep: Array) -> Array:
+    """For each day, the Cholesky factor of the step that gives the two factors this `covariance`."""
+    steps = covariance - np.outer(keep, keep) * np.r_[np.zeros((1, 2, 2)), covariance[:-1]]
+    fast = np.sqrt(np.maximum(steps[:, 0, 0], 0))
+    cross = steps[:, 0, 1] / np.where(fast > 0, fast, np.inf)
+    return np.array([fast, cross, np.sqrt(np.maximum(steps[:, 1, 1] - cross**2, 0))])
 
 
 class MarketEngine:
-    """See `simulation.Engine`. The first trade knows only the climate; the states are drawn just after it."""
+    """See `simulation.Engine`. The first trade knows only the climate and today's curve.
 
-    def __init__(
-        self,
-        schedule: Schedule,
-        plan: Plan,
-        curve: SupplyCurve,
-        weather: Pair,
-        demand: Pair,
-        spikes: Spikes,
-        forward: Array | None,
-    ) -> None:
-        count, self.lead, pairs = len(plan.level), schedule.lead, (weather, demand)
-        self.packs = [pack_pair(pair.process, pair.driver) for pair in pairs]
-        self.roots = [_stationary_root(pair) for pair in pairs]
-        self.maps = np.array([[each.level, each.scale] for each in (plan.wind, plan.solar)], f32)
-        self.sizes, self.knots, self.floor = (
-            plan.sizes.astype(f32),
-            curve.knots.astype(f32),
-            f32(curve.prices[0]),
+    Just after it, the states are drawn and the level takes in one step all the risk since the valuation.
+    """
+
+    def __init__(self, market: Market, expectations: Expectations, schedule: Schedule, forward: Array | None) -> None:
+        pairs, hours, self.lead = (market.weather, market.demand), schedule.timeline, schedule.lead
+        self.edges, self.years = schedule.edges, schedule.months.year.tolist()
+        self.roots, self.packs = zip(*market.layouts, strict=True)
+        self.spike_law = pack_spikes(market.spikes) if market.additive else None
+        self.threshold = market.spikes.threshold
+        self.build_out = np.resize(market.outlook.cycle, LANES)
+        yearly = [expectations.year(year) for year in self.years]
+        self.clearings = [Clearing(market, m, year["tilt"]) for m, year in zip(schedule.months, yearly, strict=True)]
+        self.evenly = [year["evenly"][self.build_out].astype(f32) for year in yearly]
+
+        means = expectations.over(schedule.months, schedule.hours)
+        self.expected = means["price"] if forward is None else forward
+        scale, shift = scale_and_shift(
+            self.expected, means["price"], np.repeat(schedule.months.asi8, np.diff(self.edges))
         )
-        self.slopes = (np.diff(curve.prices) / np.maximum(np.diff(curve.knots), 1e-12)).astype(f32)
-        self.spike_law, self.limit = pack_spikes(spikes), np.full(count, spikes.threshold, f32)
+        self.climate, self.mean_level = means["climate"], scale * means["level"]
+        self.plan = np.array([self.mean_level, shift], f32)
+        self.running = np.cumsum(np.pad(scale * means["prices"] + shift, ((0, 0), (1, 0))), axis=1)
 
-        mean, high, slopes = self._expectations(weather, demand, spikes.threshold)
-        jump = np.asarray(spikes.expected_jump(high))
-        self.expected = (plan.level * (mean + signal.lfilter([1], [1, -spikes.decay], jump)))[self.lead :]
-        shift = np.zeros(count)
-        if forward is not None:
-            shift[self.lead :], self.expected = forward - self.expected, forward
-        daily, steps = plan.variance[::24], np.full(count, -1.0)
-        steps[::24] = np.sqrt(np.maximum(daily - KEEP**2 * np.r_[0, daily[:-1]], 0))
-        self.plan = np.array([steps, np.repeat(daily, 24)[:count] / 2, plan.level, shift], f32)
+        factors, self.days = market.level.factors, day_edges(market.zone.local(hours))
+        origin, error = schedule.valuation, 0.0
+        if origin is None and forward is None:  # the model knows the level only as of its window's end
+            origin, error = market.zone.hours(market.end, market.end)[-1], market.level.error
+        elapsed = np.asarray((hours[self.days[:-1]] - (hours[0] if origin is None else origin)) / _YEAR)
+        self.covariance = factors.covariance(np.where(elapsed < 0, -1, elapsed + 0.5 / 365), error)
+        self.keep = np.exp(-factors.rates / 365)
+        self.steps = np.array([*_level_steps(self.covariance, self.keep), self.covariance.sum(axis=(1, 2)) / 2], f32)
 
         # A mark is linear in the states, through each hour's slope, times the level's expected factor.
-        responses = [pair.process.response(STACK * 31 * 24 + 2 * WEEK) for pair in pairs]
-        self.week_ahead = linalg.block_diag(responses[0][:WEEK].mean(axis=0), responses[1][:WEEK, 1].mean(axis=0))
+        ahead = STACK * 31 * 24 + 2 * WEEK
+        sky, grid = (pair.process.response(ahead) for pair in pairs)
+        self.week_ahead = np.zeros((3, sky.shape[2] + grid.shape[2]))
+        self.week_ahead[:2, : sky.shape[2]], self.week_ahead[2, sky.shape[2] :] = (
+            sky[:WEEK].mean(0),
+            grid[:WEEK, 1].mean(0),
+        )
+        fading = self.keep ** (np.arange(ahead)[:, None] // 24 + 1)
+        rows = np.pad(
+            [scale * means["price"], shift, self.mean_level, *(scale * means["slopes"])], ((0, 0), (self.lead, 0))
+        )
         constants, loadings = [], []
-        for span, weight, reach in leg_weights(schedule, spikes.decay):
-            scaled, (sky, grid) = weight * plan.level[span], (part[: len(weight)] for part in responses)
-            reach, (wind, solar, load) = reach * plan.level[span], scaled * slopes[:, span]
-            memory = np.average(KEEP ** (np.arange(len(weight)) / 24), weights=weight)
-            constants.append([scaled @ mean[span] + reach @ jump[span], weight @ shift[span], memory])
-            modal = wind @ sky[:, 0] + solar @ sky[:, 1], load @ grid[:, 0] + scaled @ grid[:, 1]
-            loadings.append(np.r_[*modal, spikes.decay * reach[0]])
+        for span, weight, reach in leg_weights(schedule, market.spikes.decay):
+            count, (price, added, _, *slopes) = len(weight), rows[:, span] * weight
+            constants.append([price.sum(), added.sum(), *(weight @ fading[:count] / weight.sum())])
+            modal = [
+                slopes[2 * i] @ part[:count, 0] + slopes[2 * i + 1] @ part[:count, 1]
+                for i, part in enumerate((sky, grid))
+            ]
+            loadings.append(np.r_[*modal, market.spikes.decay * reach[0] * rows[2, span.start]])
         self.constants, self.loadings = np.array(constants), np.array(loadings)
-
-    def _expectations(self, weather: Pair, demand: Pair, threshold: float) -> tuple[Array, Array, Array]:
-        """Each hour's mean curve price, chance of the high spike rate, and slopes on the three states.
-
-        They are averages over a fixed pool of stationary states, whose first two moments are made exact.
-        """
-        state = self.start(kernels.seed_block(0, 2**31))
-        self._draw_states(state)
-        pool = np.array([self._step(state, 100)[:3, -1] for _ in range(POOL)], float).transpose(1, 0, 2)
-        white = pool.reshape(3, -1) - pool.mean(axis=(1, 2))[:, None]
-        white = np.linalg.solve(np.linalg.cholesky(np.cov(white, bias=True)), white)
-        exact = linalg.block_diag(weather.process.autocovariance(0)[0], demand.process.autocovariance(0)[0, 0, 0])
-        pool = (np.linalg.cholesky(exact) @ white).reshape(pool.shape).astype(f32)
-        parts = []
-        for begin in range(0, len(self.limit), 40 * POOL):
-            hours = np.arange(begin, min(begin + 40 * POOL, len(self.limit)))
-            states = np.ascontiguousarray(pool[:, hours % POOL])
-            *_, net, price = self._clear(states, np.zeros_like(states[0]), slice(hours[0], hours[-1] + 1))
-            mean = price.mean(axis=1, dtype=float)
-            slopes = np.linalg.solve(exact, np.einsum("stp,tp->st", states, price - mean[:, None]) / LANES)
-            parts.append([mean, (-net > threshold).mean(axis=1), *slopes])
-        rows = np.hstack(parts)
-        return rows[0], rows[1], rows[2:]
 
     def start(self, random: Array) -> _Block:
         modes = [kernels.empty(len(root), LANES) for root in self.roots]
         for part in modes:
             part[:] = 0
-        return _Block(random, modes, np.zeros(LANES, f32), np.zeros((2, LANES), f32))
-
-    def _draw_states(self, state: _Block) -> None:
-        for stream, modes, root in zip(state.random, state.modes, self.roots, strict=False):
-            for row in modes:
-                kernels.fill_normal(stream, row)
-            modes[:] = root @ modes
-
-    def _step(self, state: _Block, hours: int) -> Array:
-        """The wind, solar, load and price states."""
-        out = kernels.empty(4, hours, LANES)
-        for i, pack in enumerate(self.packs):
-            kernels.advance_pair(state.random[i], state.modes[i].ravel(), *pack, out[2 * i], out[2 * i + 1])
-        return out
-
-    def _clear(self, states: Array, residual: Array, span: slice) -> tuple[Array, Array, Array, Array]:
-        """Both capacity factors, residual load, and the curve's price plus `residual`."""
-        (wind, solar, net), price = kernels.empty(3, *residual.shape), residual + self.floor
-        kernels.produce(states[0], self.maps[0, 0, span], self.maps[0, 1, span], f32(1), wind)
-        kernels.produce(states[1], self.maps[1, 0, span], self.maps[1, 1, span], f32(-1), solar)
-        sizes = np.ascontiguousarray(self.sizes[:, span])
-        kernels.clear_market(wind, solar, states[2], sizes, self.knots, self.slopes, net, price)
-        return wind, solar, net, price
+        lasting = kernels.normals(random[2], len(ERRORS))
+        return _Block(random, modes, np.zeros(LANES, f32), np.zeros((2, LANES), f32), lasting, lasting)
 
     def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
-        span = slice(begin + self.lead, end + self.lead)
-        if span.start == 0:
-            self._draw_states(state)
-        states = self._step(state, end - begin)
-        wind, solar, net, price = self._clear(states, states[3], span)
-        kernels.add_spikes(state.random[2], state.spike, self.spike_law, net, f32(-1), self.limit[span], price)
-        level, plan = np.empty_like(price), np.ascontiguousarray(self.plan[:, span])
-        kernels.scale_by_level(state.random[3], state.level, f32(KEEP), plan, level, price)
+        if begin == -self.lead:
+            for stream, modes, root in zip(state.random, state.modes, self.roots, strict=False):
+                modes[:] = root @ kernels.normals(stream, len(root))
+        states = kernels.empty(4, end - begin, LANES)
+        for i, pack in enumerate(self.packs):
+            kernels.advance_pair(state.random[i], state.modes[i].ravel(), *pack, states[2 * i], states[2 * i + 1])
+        first, last = np.searchsorted(self.days, [begin + self.lead, end + self.lead])
+        daily, days = kernels.empty(last - first, LANES), self.days[first : last + 1] - self.days[first]
+        kernels.step_level(state.random[3], state.level, self.keep.astype(f32), self.steps[:, first:last].copy(), daily)
+        if begin < 0:
+            return {}
+
+        month, span = int(np.searchsorted(self.edges, begin, "right")) - 1, slice(begin, end)
+        if state.year != self.years[month]:
+            fresh = kernels.normals(state.random[2], len(ERRORS))
+            state.year, state.draws = self.years[month], np.sqrt(LASTING) * state.lasting + np.sqrt(1 - LASTING) * fresh
+        clear = self.clearings[month]
+        factors = clear.factors(state.draws)
+        wind, solar, net, price = clear(states, self.climate[:, span], days, factors, self.build_out)
+        if self.spike_law is not None:
+            limit = np.full(len(price), self.threshold, f32)
+            kernels.add_spikes(state.random[2], state.spike, self.spike_law, net, f32(-1), limit, price)
+        level, sums = kernels.empty(*price.shape), np.zeros((6, LANES))
+        plan = np.ascontiguousarray(self.plan[:, span])
+        kernels.scale_by_level(daily, days, self.evenly[month], plan, states, level, price, sums)
+        sums[5] -= (self.running[:, end] - self.running[:, begin])[self.build_out]
+        controls = np.vstack([sums[0] - (end - begin), sums[1:], sums[0] * (factors - 1)])
         series = {"price": price, "wind": wind, "solar": solar, "residual_load": net, "level": level}
-        return series | dict(zip(("wind_state", "solar_state", "load_state", "price_state"), states, strict=True))
+        return _Series(series | dict(zip(_STATES, states, strict=True)), controls)
 
     def surprises(self, series: dict[str, Array], begin: int, end: int) -> Array:
-        level = series["level"].mean(axis=0)
-        sums = [series[f"{name}_state"].mean(axis=0) * level for name in ("wind", "solar", "load", "price")]
-        return (end - begin) * np.array([level - 1, *sums])
+        """Of the level, of each state and yearly error times the level, and of the price itself."""
+        assert isinstance(series, _Series)
+        return series.controls
 
-    def _half_variance(self, time: int) -> float:
-        """Half the variance of the log level that is known at `time`."""
-        return self.plan[1, time + self.lead - 1] if time + self.lead else 0.0
+    def _marks(self, legs: Array, log: Array, known: Array, news: Array | float) -> Array:
+        """The marks if the level's factors are `log`, and had the covariance `known`."""
+        constant, shift, memory = self.constants[legs, :1], self.constants[legs, 1:2], self.constants[legs, 2:]
+        half = ((memory @ known) * memory).sum(axis=1, keepdims=True) / 2
+        return np.exp(memory @ log - half) * (constant + news) + shift
 
-    def _marks(self, time: int, legs: Array, log: Array, news: Array | float) -> Array:
-        constant, shift, memory = self.constants[legs].T[:, :, None]
-        return np.exp(memory * log - memory**2 * self._half_variance(time)) * (constant + news) + shift
-
-    def marks_at_level(self, time: int, legs: Array, log_factor: float) -> Array:
-        """The marks of `legs` if the level is exp(`log_factor`) times its expectation and all else is normal."""
-        return self._marks(time, legs, np.array([log_factor + self._half_variance(time)]), 0.0)[:, 0]
+    def marks_at_level(self, legs: Array, log: Array) -> Array:
+        """The marks of `legs` if the two factors put the level at exp(`log`) times its mean, and all else is usual."""
+        return self._marks(legs, log[:, None], np.zeros((2, 2)), 0.0)[:, 0]
 
     def outlook(self, state: _Block, time: int, legs: Array) -> tuple[Array, Array]:
-        modes = np.vstack([*state.modes, state.spike])
-        marks = self._marks(time, legs, state.level[0], self.loadings[legs] @ modes)
-        return marks, np.vstack([self.week_ahead @ modes[:-1], state.level[0], state.spike])
+        modes, day = np.vstack([*state.modes, state.spike]), np.searchsorted(self.days, time + self.lead)
+        known = self.covariance[day - 1] if day else np.zeros((2, 2))
+        marks = self._marks(legs, state.level, known, self.loadings[legs] @ modes)
+        return marks, np.vstack([self.week_ahead @ modes[:-1], state.level.sum(axis=0), state.level[0]])
+
+
+class _Series(dict[str, Array]):
+    """Hourly series, with the controls that were summed while they were in the processor's cache."""
+
+    def __init__(self, series: dict[str, Array], controls: Array) -> None:
+        super().__init__(series)
+        self.controls = controls

@@ -1,7 +1,9 @@
 """The market model: joint wind, solar and load, and a price that follows residual load."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -9,57 +11,42 @@ import pandas as pd
 from ppalib.contract.schedule import Schedule
 from ppalib.contract.terms import PPA, check_number
 from ppalib.errors import InputError
-from ppalib.market.calendar import Zone, month_range
-from ppalib.market.capture import monthly_capacity
+from ppalib.formats.model import to_json
+from ppalib.formats.toml import check_keys
+from ppalib.market.calendar import month_range
 from ppalib.market.panel import GENERATION, LOAD, PRICE, TECHNOLOGIES, Panel
-from ppalib.model.base import Model, fitting_window
-from ppalib.model.market.engine import MarketEngine, Plan
-from ppalib.model.market.supply import Fleet, Level, SupplyCurve, fit_level, fit_supply_curve
-from ppalib.model.parts.estimation import Pair, fit_pair
-from ppalib.model.parts.production import SolarMap, WindMap, fit_solar_map, fit_wind_map
-from ppalib.model.parts.seasonality import LoadLevel, fit_load_level, load_design, regress
-from ppalib.model.parts.spikes import Spikes, fit_spike_filter, fit_spikes
+from ppalib.model.market import upgrade
+from ppalib.model.market.clearing import Market
+from ppalib.model.market.engine import MarketEngine
+from ppalib.model.market.expectation import Expectations
+from ppalib.model.market.fleet import SERIES
+from ppalib.model.market.supply import blurred
+from ppalib.pricing.forward import quoted_curve
 from ppalib.support.arrays import Array, check_shapes
 
-VIEWS = ("build_out", "capture_rates", "volatility", "wind_growth_mw", "solar_growth_mw", "load_growth_mw")
-HEADROOM = 1.05  # a fleet never runs at full capacity, so wind is capped at this multiple of its record
-REAL_MODES = 2  # one fewer than in the paper's model, as the level has taken the slowest one's place
-
-
-def _months_since(start: str, zone: Zone, hours: pd.DatetimeIndex) -> Array:
-    return np.asarray((hours - zone.hours(start, start)[0]) / pd.Timedelta(days=365.25 / 12))
+_GROWTH = dict(zip(("wind_growth_mw", "solar_growth_mw", "storage_growth_mwh", "load_growth_mw"), SERIES, strict=True))
+VIEWS = ("build_out", "capture_rates", "volatility", *_GROWTH)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MarketModel(Model):
-    """Price = level × (curve(residual load) + residual + spikes). ``ppalib.fit(panel, kind="market")`` gives one.
+class MarketModel(Market):
+    """Price = level × curve(residual load + gap). ``ppalib.fit(panel, kind="market")`` gives one.
 
-    Attributes
-    ----------
-    load, response
-        Metered load moves with wind and solar output, by `response` MW for each MW: rooftop solar, for one, never
-        passes a meter. `load` is the seasonal level of what remains.
-    weather, demand
-        Two independent MCARMA pairs: the latent wind and solar states, and relative load with the price residual.
+    `clearing.Market` lists its parts.
     """
 
     kind: ClassVar[str] = "market"
-    wind: WindMap
-    solar: SolarMap
-    load: LoadLevel
-    response: Array
-    fleet: Fleet
-    curve: SupplyCurve
-    level: Level
-    spikes: Spikes
-    weather: Pair
-    demand: Pair
+    version: ClassVar[int] = 2
+    upgrade = staticmethod(upgrade.from_version_1)
 
     def __post_init__(self) -> None:
         months = (len(month_range(self.start, self.end)),)
         check_shapes(self, "model", response=(2,))
         check_shapes(self.fleet, "fleet", wind=months, solar=months)
         check_shapes(self.level, "level", history=months)
+        for name, value in (("load.mean", self.load.mean), ("level.history", self.level.history.min())):
+            if value <= 0:
+                raise InputError(f"{name} must be positive, not {value:g}")
 
     def __repr__(self) -> str:
         return f"MarketModel: wind, solar, load and price, fitted to {self.start} to {self.end} ({self.source})"
@@ -68,138 +55,154 @@ class MarketModel(Model):
     def technologies(self) -> tuple[str, ...]:
         return TECHNOLOGIES
 
+    @property
+    def build_outs(self) -> tuple[str, ...]:
+        cycle = self.outlook.cycle
+        return tuple(self.outlook.build_outs[i].name for i in cycle) if len(cycle) > 1 else ()
+
+    def totals(self, *years: int) -> pd.DataFrame:
+        """Wind, solar, new storage and mean load at the ends of `years`, under each build-out [MW, MWh]."""
+        ahead = self.years_after(np.array([pd.Period(f"{year}-12").ordinal + 1 for year in years]))
+        parts = {
+            each.name: pd.DataFrame(self._today + each.at(ahead).T, years, SERIES) for each in self.outlook.build_outs
+        }
+        return pd.concat(parts, names=["build_out", "year"])
+
+    @property
+    def _today(self) -> Array:
+        output = np.array([self.fleet.wind.mean(), self.fleet.solar.mean()]) * self.fleet.output
+        return np.array([self.fleet.wind[-1], self.fleet.solar[-1], 0, self.load.mean + self.response @ output])
+
+    def assumptions(self) -> list[str]:
+        year, name = int(self.end[:4]) + 5, self.outlook.central.name
+        wind, solar, storage, load = self.totals(year).loc[name, year] / 1000
+        lines = [
+            f"By the end of {year}, the {name} build-out has {wind:,.0f} GW of onshore wind, {solar:,.0f} GW of solar, "
+            f"{storage:,.0f} GWh of new storage and {load:,.0f} GW of mean load."
+            + " A quarter of the paths follow the low build-out, and a quarter the high one."
+            * bool(self.build_outs),
+            f"Next year's future has a volatility of {100 * self.level.factors.front_year:.0f} %.",
+        ]
+        if aimed := sorted({aim.technology for aim in self.outlook.aims}):
+            lines.append(f"The model is made to meet the capture rates given for {' and '.join(aimed)}.")
+        if self.additive:
+            lines.append("The model file is from ppalib 0.1.0, and knows no curtailment or yearly errors: fit it anew.")
+        return lines
+
     def with_growth(
         self,
         *,
         wind_growth_mw: float | None = None,
         solar_growth_mw: float | None = None,
         load_growth_mw: float | None = None,
-    ) -> "MarketModel":
-        """The model under another build-out [MW a year from the end of the window]. None keeps a figure."""
-        given = {
-            "wind_growth_mw": wind_growth_mw,
-            "solar_growth_mw": solar_growth_mw,
-            "load_growth_mw": load_growth_mw,
-        }
-        limits = dict.fromkeys(given, 2 * self.load.mean) | {"load_growth_mw": self.load.mean / 2}
-        checked = {n: check_number(n, v, -limits[n] / 20, limits[n]) for n, v in given.items() if v is not None}
-        return replace(self, fleet=replace(self.fleet, **checked))  # type: ignore[arg-type]
+        storage_growth_mwh: float | None = None,
+    ) -> Self:
+        """The model with the same additions in every year after the window. None leaves a series as it was."""
+        given, outlook = (wind_growth_mw, solar_growth_mw, storage_growth_mwh, load_growth_mw), self.outlook
+        for (name, series), value, most in zip(_GROWTH.items(), given, (2, 2, 8, 0.5), strict=True):
+            if value is not None:
+                least = 0 if series == "storage_mwh" else -most / 20
+                outlook = outlook.growing(
+                    series, check_number(name, value, least * self.load.mean, most * self.load.mean)
+                )
+        return replace(self, outlook=outlook)
 
-    def with_views(self, **views: Any) -> "MarketModel":
-        """The model under a user's own views, which `VIEWS` names."""
-        return self.with_growth(**views)
+    def with_views(self, **views: Any) -> Self:
+        """The model under your own views of the future.
+
+        Parameters
+        ----------
+        build_out
+            ``"low"``, ``"central"`` or ``"high"`` alone, or totals at the ends of years, such as
+            ``{2030: {"solar_mw": 180_000, "wind_mw": 95_000, "storage_mwh": 60_000, "load_mw": 58_000}}``.
+        capture_rates
+            Each year's capture price over its baseload, such as ``{"solar": {2027: 0.45, 2035: 0.5}}``.
+        volatility
+            The yearly volatility of next year's future, such as 0.3. All other futures' scale with it.
+        wind_growth_mw, solar_growth_mw, storage_growth_mwh, load_growth_mw
+            As in `with_growth`.
+        """
+        views = {name: value for name, value in check_keys(views, VIEWS).items() if value is not None}
+        outlook, level, last_year = self.outlook, self.level, int(self.end[:4])
+        if (plan := views.pop("build_out", None)) is not None:
+            outlook = outlook.tabled(plan, self._today, last_year) if isinstance(plan, Mapping) else outlook.named(plan)
+        if "capture_rates" in views:
+            outlook = outlook.aiming(views.pop("capture_rates"), last_year)
+        if "volatility" in views:
+            volatility = check_number("volatility", views.pop("volatility"), 0, 1.5)
+            level = replace(level, factors=level.factors.with_front_year(volatility))
+        return replace(self, outlook=outlook, level=level).with_growth(**views)
+
+    @cached_property
+    def _expectations(self) -> Expectations:
+        return Expectations(self, to_json(self))
+
+    def expected_price(self, start: str, end: str) -> pd.Series:
+        """The expected price in each hour of the months from `start` to `end` [EUR/MWh]."""
+        price = self._expectations.over(month_range(start, end))["price"]
+        return pd.Series(price, self.zone.hours(start, end), name="price_eur_mwh")
+
+    def quoted(self, quotes: pd.DataFrame, start: str, end: str) -> tuple[Self, pd.Series]:
+        """The model to simulate under `quotes`, and its expected prices scaled to meet them."""
+        model, wanted = self, np.array([aim.rate for aim in self.outlook.aims])
+        for _ in range(6):  # quotes of months and quarters change a year's capture rate, so the aims must give way
+            curve = quoted_curve(model.expected_price, quotes, start, end, self.zone, scale=True)
+            misses = np.array([model._expectations.rate_under(curve, aim) for aim in model.outlook.aims]) - wanted
+            if not (np.abs(misses) > 1e-3).any():
+                break
+            pairs = zip(model.outlook.aims, np.nan_to_num(misses), strict=True)
+            aims = tuple(replace(aim, rate=float(aim.rate - miss)) for aim, miss in pairs)
+            model = replace(model, outlook=replace(model.outlook, aims=aims))
+        else:
+            raise InputError("the model cannot meet both the capture_rates and these quotes")
+        return model, curve
 
     def _engine(self, schedule: Schedule, realised: Panel | None, forward: Array | None) -> MarketEngine:
         if realised:
             raise InputError("the market model simulates load itself and takes no realised data")
-        hours = schedule.timeline
-        months = _months_since(self.start, self.zone, hours)
-        wind, solar, growth = self.fleet.at(months) / self.load.mean
-        sizes = np.array(
-            [*(self.curve.weights[:, None] * [wind, solar]), self.load.at(self.zone, hours) * (1 + growth)]
-        )
-        if forward is None:
-            variance = self.level.spread(months - len(self.level.history), self.level.error)
-        else:  # the quotes tell today's level
-            variance = self.level.spread(months - months[0], 0.0)
-        curves = self.wind.curves(self.zone, hours), self.solar.curves(self.zone, hours)
-        plan = Plan(*curves, sizes, self.level.at(months), variance)
-        return MarketEngine(schedule, plan, self.curve, self.weather, self.demand, self.spikes, forward)
+        return MarketEngine(self, self._expectations, schedule, forward)
+
+    def mean_price(self, residual_load: Array) -> Array:
+        """The price to expect at this residual load, at a level of one [EUR/MWh]."""
+        if not self.additive:
+            return blurred(self.curve, residual_load, float(np.sqrt(self.demand.process.autocovariance(0)[0, 1, 1])))
+        spikes = self.spikes
+        return self.curve(residual_load) + spikes.expected_jump(-residual_load > spikes.threshold) / (1 - spikes.decay)
 
     def fundamentals(self, panel: Panel) -> pd.DataFrame:
         """For any hours, the ``residual_load`` [share of mean load], the ``curve``'s price and the ``level``."""
-        net = self.curve.residual_load(
-            *_shares(panel.filled(LOAD, *GENERATION.values()), self.response, self.load.mean)
-        )
-        level = self.level.at(_months_since(self.start, self.zone, panel.hours))
+        shares = load_and_generation(panel.filled(LOAD, *GENERATION.values()), self.response, self.load.mean)
+        net, level = self.curve.residual_load(*shares), self.level.at(self.months_since_start(panel.hours))
         return pd.DataFrame({"residual_load": net, "curve": self.curve(net), "level": level}, panel.hours)
 
-    def marks_along(self, contract: PPA, panel: Panel) -> Array:
+    def marks_along(self, contract: PPA, panel: Panel, forward: pd.Series | None = None) -> Array:
         """The model's futures marks at each monthly roll of what really happened in `panel`, by leg.
 
-        Only the level is updated, from each month's ratio of price to curve up to the roll.
+        Only the level is updated: a Kalman filter reads it from each month's ratio of price to curve up to the roll.
         """
-        schedule = Schedule.of(contract, self.zone)
-        engine, panel = self._engine(schedule, None, None), panel.between(contract.start, contract.end)
-        price, curve = (
-            panel.filled(PRICE)[PRICE].to_numpy(),
-            self.fundamentals(panel).eval("curve * level").to_numpy(),
-        )
-        marks, log, error = np.empty(len(schedule.leg_time)), 0.0, self.level.error
+        schedule, panel = Schedule.of(contract, self.zone), panel.between(contract.start, contract.end)
+        engine = self._engine(schedule, None, None if forward is None else forward[schedule.hours].to_numpy())
+        known, price = self.fundamentals(panel), panel.filled(PRICE)[PRICE].to_numpy()
+        normal = self.mean_price(known["residual_load"].to_numpy()) * engine.mean_level
+        factors, marks, log = self.level.factors, np.empty(len(schedule.leg_time)), np.zeros(2)
+        keep, step = np.exp(-factors.rates / 12), factors.covariance(np.array([1 / 12]))[0]
+        error = np.diag([0, self.level.error if forward is None else 0.0])
         for roll, time in enumerate(schedule.times):
             if roll:
-                seen, error = slice(schedule.edges[roll - 1], time), error + self.level.variance
-                gain = error / (error + self.level.noise)
-                log += gain * (np.log(price[seen].sum() / curve[seen].sum()) - log)
-                error *= 1 - gain
+                seen, log, error = (
+                    slice(schedule.edges[roll - 1], time),
+                    keep * log,
+                    np.outer(keep, keep) * error + step,
+                )
+                gain = error.sum(axis=1) / (error.sum() + self.level.noise)
+                log = log + gain * (np.log(price[seen].sum() / normal[seen].sum()) - log.sum())
+                error = error - np.outer(gain, error.sum(axis=0))
             legs = np.flatnonzero(schedule.leg_time == roll)
-            marks[legs] = engine.marks_at_level(time, legs, log)
+            marks[legs] = engine.marks_at_level(legs, log)
         return marks
 
 
-def _shares(panel: Panel, response: Array, mean_load: float = 1.0) -> tuple[Array, Array]:
+def load_and_generation(panel: Panel, response: Array, mean_load: float = 1.0) -> tuple[Array, Array]:
     """Load less its response to wind and solar, and their output (hours, 2), over `mean_load`."""
     generation = panel.frame[list(GENERATION.values())].to_numpy()
     return (panel[LOAD].to_numpy() - generation @ response) / mean_load, generation / mean_load
-
-
-def _fit_load(panel: Panel) -> tuple[LoadLevel, Array]:
-    load, generation = _shares(panel, np.zeros(2))
-    response = regress(np.hstack([load_design(panel.zone, panel.hours), generation / load.mean()]), load / load.mean())[
-        -2:
-    ]
-    return fit_load_level(replace(panel, frame=panel.frame.assign(**{LOAD: _shares(panel, response)[0]}))), response
-
-
-def _fit_fleet(panel: Panel) -> Fleet:
-    wind, solar = (monthly_capacity(panel, name).to_numpy() for name in TECHNOLOGIES)
-    if not np.isfinite([wind, solar]).all():
-        raise InputError("the market model needs some wind and solar output in every month")
-    back = min(12, len(wind) - 1)
-    return Fleet(wind, solar, *(float((part[-1] - part[-1 - back]) * 12 / back) for part in (wind, solar)))
-
-
-def _calibrate(panel: Panel) -> MarketModel:
-    zone, hours, start, end = panel.zone, panel.hours, str(panel.months[0]), str(panel.months[-1])
-    (load, response), month, price = _fit_load(panel), pd.factorize(panel.months)[0], panel[PRICE].to_numpy()
-    shares = _shares(panel, response, load.mean)
-    fitted = np.ones(len(price))
-    for _ in range(4):  # the level given the curve, then the curve given the level
-        level = fit_level(np.bincount(month, price) / np.bincount(month, fitted))
-        scaled = price / level.at(_months_since(start, zone, hours))
-        curve = fit_supply_curve(scaled, *shares)
-        fitted = curve(curve.residual_load(*shares))
-    rule = fit_spike_filter(scaled, scaled - fitted)
-    spike, jumps = rule.apply(scaled, scaled - fitted)
-    net = curve.residual_load(*shares)
-    spikes = replace(fit_spikes(rule, spike, jumps, -net), mean=0.0)
-    # The curve already holds the spikes' mean effect, which would otherwise count twice.
-    curve = fit_supply_curve(scaled - spikes.expected_jump(-net > spikes.threshold) / (1 - spikes.decay), *shares)
-    net = curve.residual_load(*shares)
-
-    maps = fit_wind_map(panel, None, min(HEADROOM * float(panel["wind"].max()), 1.0)), fit_solar_map(panel)
-    latents = np.column_stack([each.latent(panel) - each.curves(zone, hours).level for each in maps])
-    residuals = np.column_stack([shares[0] / load.at(zone, hours) - 1, scaled - spike - curve(net)])
-    weather = fit_pair(latents, f"wind and solar on {start} to {end}", REAL_MODES)
-    demand = fit_pair(residuals - residuals.mean(axis=0), f"load and price on {start} to {end}", REAL_MODES)
-    source = "simulated data" if panel.simulated else "observed data"
-    return MarketModel(
-        start,
-        end,
-        source,
-        zone,
-        *maps,
-        load,
-        response,
-        _fit_fleet(panel),
-        curve,
-        level,
-        spikes,
-        weather,
-        demand,
-    )
-
-
-def fit_market(panel: Panel) -> MarketModel:
-    """Fit every part of the market model to all of `panel`, or fetch that fit from the cache."""
-    return MarketModel._fitted(fitting_window(panel, PRICE, LOAD, *GENERATION.values(), *TECHNOLOGIES), _calibrate)

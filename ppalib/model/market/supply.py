@@ -1,48 +1,23 @@
-"""The structural parts of the market model: the fleet, the supply curve and the slow price level."""
+"""The supply curve, which turns residual load into a price (the book's sec-market-model-curve)."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
 from ppalib.errors import InputError
 from ppalib.support.arrays import Array, check_shapes
 
-# Quantiles of residual load at which the curve bends. Below the first it is flat: plants curtail rather than
-# pay ever more to run, and the few deeper hours are left to the spikes.
-KNOTS = (0.02, 0.08, 0.12, 0.2, 0.3, 0.4, 0.5, 0.7, 0.85, 0.95, 0.99, 1.0)
-HALF_LIFE = 24.0  # months of a shock to the level. An assumption: two years of data cannot measure it
-
-
-@dataclass(frozen=True, eq=False)
-class Fleet:
-    """Installed onshore `wind` and `solar` in each month of the window [MW], and growth after it [MW a year].
-
-    `load_growth_mw` is the yearly change in mean load.
-    """
-
-    wind: Array
-    solar: Array
-    wind_growth_mw: float
-    solar_growth_mw: float
-    load_growth_mw: float = 0.0
-
-    def at(self, months: Array) -> Array:
-        """Wind, solar and added load [MW] at times in months since the window began, shape (3, times)."""
-        middles = np.arange(len(self.wind)) + 0.5
-        years = np.maximum(months - middles[-1], 0) / 12
-        wind = np.interp(months, middles, self.wind) + self.wind_growth_mw * years
-        solar = np.interp(months, middles, self.solar) + self.solar_growth_mw * years
-        return np.array([np.maximum(wind, 0), np.maximum(solar, 0), self.load_growth_mw * years])
+# Quantiles at which the curve bends. They crowd where prices cluster at zero, and in the two steep tails.
+KNOTS = (0.0005, 0.003, 0.01, 0.02, 0.035, 0.055, 0.08, 0.12, 0.2, 0.35, 0.6, 0.8, 0.93, 0.98, 0.996, 0.9995)
+FLATTEST = 1.0  # EUR/MWh for a whole mean load: even the cluster at zero has a side below and a side above
 
 
 @dataclass(frozen=True, eq=False)
 class SupplyCurve:
-    """A rising, piecewise linear price [EUR/MWh at the window's mean level] of residual load.
+    """A rising, piecewise linear price [EUR/MWh at the window's mean level] of residual load. It is flat outside.
 
     Residual load is (load - weights · (wind, solar)) / mean load. The weights are fitted: offshore and foreign
-    wind blow with the onshore fleet, while exports and storage absorb part of both.
+    wind blow with the onshore fleet, while exports absorb part of both.
     """
 
     weights: Array
@@ -50,7 +25,9 @@ class SupplyCurve:
     prices: Array
 
     def __post_init__(self) -> None:
-        check_shapes(self, "curve", weights=(2,), knots=(len(KNOTS),), prices=(len(KNOTS),))
+        check_shapes(self, "curve", weights=(2,), knots=(self.knots.size,), prices=(self.knots.size,))
+        if len(self.knots) < 2 or np.diff(self.knots).min() < 0:
+            raise InputError("curve.knots must hold two or more values that rise")
 
     def residual_load(self, load: Array, generation: Array) -> Array:
         """From `load` (hours,) and wind and solar `generation` (hours, 2), both as shares of mean load."""
@@ -59,69 +36,64 @@ class SupplyCurve:
     def __call__(self, residual_load: Array) -> Array:
         return np.interp(residual_load, self.knots, self.prices)
 
+    def load_at(self, price: float) -> float:
+        """The residual load at which the curve reaches `price`, or else its nearer end."""
+        return float(np.interp(price, self.prices + 1e-9 * np.arange(len(self.prices)), self.knots))
+
+
+def rising_fit(places: Array, prices: Array) -> tuple[Array, Array]:
+    """Knots and values of a rising line, by least squares, through `prices` at `places` of the same rank.
+
+    Contracts turn on the sign of the price, so the line crosses zero just where the prices do.
+    """
+    from scipy import optimize
+
+    rank = max(int((prices < 0).sum()), len(prices) // 5000)  # or near their least, if few or none are negative
+    pivot, height = np.sort(places)[rank], 0.0 if prices.min() < 0 else np.sort(prices)[rank]
+    knots = np.unique(np.r_[np.quantile(places, KNOTS), pivot])
+
+    def ramps(x: Array) -> Array:
+        return np.clip(x[:, None], knots[:-1], knots[1:]) - np.clip(pivot, knots[:-1], knots[1:])
+
+    design = ramps(places)
+    root = np.linalg.cholesky(design.T @ design + 1e-9 * np.eye(len(knots) - 1))
+    target = prices - height - FLATTEST * design.sum(axis=1)
+    slopes = FLATTEST + optimize.nnls(root.T, np.linalg.solve(root, design.T @ target))[0]
+    return knots, height + ramps(knots) @ slopes
+
+
+def fit_transformed(price: Array, load: Array, generation: Array) -> tuple[SupplyCurve, Array]:
+    """Fit price = curve(residual load + gap), where the gap is normal noise. Returns the curve and the gap.
+
+    A rising curve keeps ranks. So each hour's place on the curve is the quantile of residual load plus noise that
+    its price has among prices. Regressing those places on load and generation gives new weights and a new noise.
+    """
+    from scipy import special, stats
+
+    design, ranks = np.column_stack([np.ones(len(load)), load, generation]), stats.rankdata(price) - 0.5
+    place, inverse = (price - price.mean()) / price.std(), np.linalg.pinv(design)
+    for _ in range(30):
+        slopes = inverse @ place
+        if slopes[1] <= 0:
+            raise InputError("prices do not rise with load in this window, so no supply curve can be fitted")
+        weights, noise = np.maximum(-slopes[2:] / slopes[1], 0.01), np.std(place - design @ slopes) / slopes[1]
+        net = load - generation @ weights
+        counts, edges = np.histogram(net, 200)
+        grid = np.linspace(net.min() - 4 * noise, net.max() + 4 * noise, 400)
+        below = special.ndtr((grid[:, None] - (edges[1:] + edges[:-1]) / 2) / noise) @ counts
+        place = np.interp(ranks, below, grid)
+    return SupplyCurve(weights, *rising_fit(place, price)), place - net
+
 
 def fit_supply_curve(price: Array, load: Array, generation: Array) -> SupplyCurve:
-    """Least squares over the two weights and, for given weights, over slopes that cannot be negative."""
-
-    def curve(weights: Array) -> SupplyCurve:
-        net = load - generation @ weights
-        knots = np.quantile(net, KNOTS)
-        ramps = np.clip(net[:, None], knots[:-1], knots[1:]) - knots[:-1]
-        centred = ramps - ramps.mean(axis=0)
-        root = np.linalg.cholesky(centred.T @ centred + 1e-9 * np.eye(len(KNOTS) - 1))
-        slopes = optimize.nnls(root.T, np.linalg.solve(root, centred.T @ price))[0]
-        floor = price.mean() - ramps.mean(axis=0) @ slopes
-        return SupplyCurve(weights, knots, floor + np.r_[0, np.cumsum(slopes * np.diff(knots))])
-
-    def misfit(weights: Array) -> float:
-        return float(np.mean((curve(weights)(load - generation @ weights) - price) ** 2))
-
-    # The knots move with the weights, which leaves kinks on which a gradient search stalls.
-    search = optimize.minimize(misfit, np.ones(2), method="Nelder-Mead", bounds=[(0.01, 10)] * 2, tol=1e-4)
-    return curve(search.x)
+    """The curve of `fit_transformed` alone."""
+    return fit_transformed(price, load, generation)[0]
 
 
-@dataclass(frozen=True, eq=False)
-class Level:
-    """The slow factor on the whole curve, which stands for fuel and carbon prices.
+def blurred(curve: SupplyCurve, residual_load: Array, deviation: float) -> Array:
+    """The curve's mean over a normal gap with this standard `deviation`."""
+    from scipy import special
 
-    After the window its expectation stays at its last value, and its logarithm is an Ornstein-Uhlenbeck process.
-
-    Attributes
-    ----------
-    history
-        Its smoothed value in each month of the window.
-    variance, noise, error
-        Log variances: of a month's lasting change, of a month's passing deviation, and of the last value.
-    """
-
-    history: Array
-    variance: float
-    noise: float
-    error: float
-
-    def at(self, months: Array) -> Array:
-        """The expected level at times in months since the window began."""
-        return np.interp(months, np.arange(len(self.history)) + 0.5, self.history)
-
-    def spread(self, ahead: Array, error: float) -> Array:
-        """The variance of the logarithm `ahead` months after a time at which it was `error`."""
-        rate = 2 * np.log(2) / HALF_LIFE
-        left = np.exp(-rate * np.maximum(ahead, 0))
-        return np.where(ahead < 0, 0, error * left + self.variance * (1 - left) / rate)
-
-
-def fit_level(ratios: Array) -> Level:
-    """Split monthly ratios of price to curve into a random walk and noise, by maximum likelihood."""
-    from statsmodels.tsa.statespace.structural import UnobservedComponents  # slow to import
-
-    if ratios.min() <= 0:
-        raise InputError("the market model needs a positive mean price in every month")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a variance of zero is a valid optimum, and is reported as a failure
-        fitted = UnobservedComponents(np.log(ratios), "local level").fit(
-            method="nm", maxiter=2000, xtol=1e-7, disp=False
-        )
-    noise, variance = map(float, fitted.params)
-    history = np.exp(fitted.smoothed_state[0])
-    return Level(history / history.mean(), variance, noise, max(float(fitted.filtered_state_cov[0, 0, -1]), 0.0))
+    gaps = deviation * special.ndtri((np.arange(200) + 0.5) / 200)
+    grid = np.linspace(curve.knots[0] + gaps[0], curve.knots[-1] + gaps[-1], 500)
+    return np.interp(residual_load, grid, curve(grid[:, None] + gaps).mean(axis=1))

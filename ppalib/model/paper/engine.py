@@ -6,10 +6,10 @@ import numpy as np
 from scipy import signal, special
 
 from ppalib.contract.schedule import STACK, Schedule
-from ppalib.market.calendar import WEEK
+from ppalib.market.calendar import HOUR, WEEK
 from ppalib.model import kernels
 from ppalib.model.kernels import LANES, f32
-from ppalib.model.layout import leg_weights, pack_pair, pack_spikes
+from ppalib.model.layout import leg_weights, pack_pair, pack_spikes, state_root
 from ppalib.model.parts.mcarma import MCARMA
 from ppalib.model.parts.mnig import MNIG
 from ppalib.model.parts.production import Curves
@@ -28,7 +28,10 @@ class _Block:
 
 
 class PaperEngine:
-    """See `simulation.Engine`. `level`, `curves` and `first` (state, then spike) start at the first trade."""
+    """See `simulation.Engine`. `level`, `curves` and `first` (state, then spike) start at the first trade.
+
+    What the state gains between an earlier valuation and that trade is drawn in one step, just after it.
+    """
 
     def __init__(
         self,
@@ -44,17 +47,21 @@ class PaperEngine:
         self.lead, self.first, self.sign = schedule.lead, first, f32(curves.sign)
         self.system, self.law = pack_pair(process, driver)
         self.spike_law = pack_spikes(spikes)
+        wait = 0 if schedule.valuation is None else max((schedule.timeline[0] - schedule.valuation) // HOUR, 0)
+        self.root = state_root(process, wait) if wait else None
         level = level - spikes.mean
         with np.errstate(divide="ignore", invalid="ignore"):
             share = np.where(curves.driver_scale > spikes.threshold, spikes.threshold / curves.driver_scale, 1)
         limit = special.logit(share) - curves.sign * curves.level  # on sign × Y
-        response = process.response(min(max(len(level), STACK * 31 * 24 + 2 * WEEK), MEMORY))
+        response = process.response(min(max(len(level) + wait, STACK * 31 * 24 + 2 * WEEK), MEMORY))
         gain, errors = process.innovations
         spread = response[:-1, 0] @ gain
         variance = errors[0, 0] + np.r_[0, ((spread @ errors) * spread).sum(axis=1).cumsum()]
         known = np.minimum(np.arange(len(level)), len(response) - 1)
         self.means = (response @ first[:-1])[known].T  # of the two states, in each hour
-        high = special.ndtr((curves.sign * self.means[0] - limit) / np.sqrt(variance[known]))
+        high = special.ndtr(
+            (curves.sign * self.means[0] - limit) / np.sqrt(variance[np.minimum(known + wait, len(response) - 1)])
+        )
         spike = signal.lfilter([1], [1, -spikes.decay], spikes.expected_jump(high), zi=spikes.decay * first[-1:])[0]
         self.expected = (level + self.means[1] + spike)[self.lead :]
         if forward is not None:
@@ -86,6 +93,8 @@ class PaperEngine:
         span = slice(begin + self.lead, end + self.lead)
         weather, residual, factor, price = kernels.empty(4, end - begin, LANES)
         streams = state.random
+        if begin == -self.lead and self.root is not None:
+            state.modes += self.root @ kernels.normals(streams[2], len(self.root))
         kernels.advance_pair(streams[0], state.modes.ravel(), self.system, self.law, weather, residual)
         kernels.produce(weather, self.latent[span], self.scale[span], self.sign, factor)
         np.add(residual, self.level[span, None], out=price)

@@ -9,58 +9,32 @@ import ppalib
 from ppalib import PPA, InputError
 from ppalib.hedging.futures import leg_gains
 from ppalib.hedging.mix import risk_by_mix
-from ppalib.model.market.supply import fit_level, fit_supply_curve
-
-
-@pytest.fixture(scope="module")
-def market():
-    return ppalib.load_model("market")
 
 
 def deviations(values):
     return np.abs(values.mean(axis=0) / values.std(axis=0)).max() * np.sqrt(len(values))
 
 
-def test_a_planted_supply_curve_and_its_weights_are_recovered():
-    rng = np.random.default_rng(0)
-    load, generation = rng.normal(1, 0.15, 20_000), rng.uniform(0, 0.4, (20_000, 2))
-    net = load - generation @ [1.3, 0.7]
-    curve = fit_supply_curve(100 * net + 60 * net**2 + rng.normal(0, 10, 20_000), load, generation)
-    points = np.linspace(0.25, 1.0, 9)
-    assert curve.weights == pytest.approx([1.3, 0.7], abs=0.02)
-    assert curve(points) == pytest.approx(100 * points + 60 * points**2, abs=2)
-    assert (np.diff(curve.prices) >= 0).all() and curve(-5.0) == curve.prices[0]
-
-
-def test_a_planted_level_is_split_from_its_noise():
-    rng = np.random.default_rng(0)
-    level = fit_level(np.exp(rng.normal(0, 0.08, 1500).cumsum() + rng.normal(0, 0.05, 1500)))
-    assert np.sqrt([level.variance, level.noise]) == pytest.approx([0.08, 0.05], rel=0.12)
-
-
-def test_the_price_is_the_level_times_the_curve_in_residual_load(market):
-    quiet = replace(market, spikes=type(market.spikes)())
-    paths, hours = quiet.sample("2025-06", "2025-06", 3), market.zone.hours("2025-06", "2025-06")
-    fleet = market.fleet
-    years = 5.5 / 12 + (np.arange(720) - 1) / 8766 - 0.004  # from the middle of the window's last month
-    wind, solar = fleet.wind[-1] + years * fleet.wind_growth_mw, fleet.solar[-1] + years * fleet.solar_growth_mw
-    supply = market.curve.weights[0] * wind * paths["wind"] + market.curve.weights[1] * solar * paths["solar"]
-    net = market.load.at(market.zone, hours) * (1 + paths["load_state"]) - supply / market.load.mean
-    np.testing.assert_allclose(paths["residual_load"], net, atol=2e-3)
-    rebuilt = market.level.history[-1] * paths["level"] * (market.curve(paths["residual_load"]) + paths["price_state"])
-    np.testing.assert_allclose(paths["price"], rebuilt, atol=1e-3)
-
-
-def test_marks_and_controls_have_no_drift_and_the_level_its_variance(market):
+def test_marks_and_controls_have_no_drift(market):
     scenarios = market.simulate(PPA("wind", 1, "2026-01", "2026-07"), 6000, 2)
     schedule = scenarios.schedule
     gains = leg_gains(schedule, scenarios.marks, scenarios.base)
     assert deviations(gains) < 4 and deviations(scenarios.controls) < 4
     assert deviations((gains * (scenarios.marks - scenarios.marks.mean(axis=0)))[:, schedule.leg_time > 0]) < 4.5
     assert deviations(scenarios.base - schedule.by_month(scenarios.expected_price)) < 4
-    log, kept = np.log(market.sample("2027-01", "2027-01", 1500)["level"][:, 0]), 0.5**2
-    expected = market.level.error * kept + market.level.variance * (1 - kept) * 12 / np.log(2)
-    assert log.var() == pytest.approx(expected, rel=0.12)
+
+
+def test_the_window_has_the_observed_discounts_and_low_prices(market, observed):
+    real, drawn = observed.between(market.start, market.end), market.sample(market.start, market.end, 256)
+    prices = real["price_eur_mwh"].to_numpy(), drawn["price"]
+    assert (prices[1] < 0).mean() == pytest.approx((prices[0] < 0).mean(), rel=0.1)
+    assert np.median(prices[1][prices[1] < 0]) == pytest.approx(np.median(prices[0][prices[0] < 0]), abs=1.5)
+    for name in ("wind", "solar"):
+        pairs = list(zip(prices, (real[name].to_numpy(), drawn[name]), strict=True))
+        seen, simulated = (price.mean() - np.average(price, weights=output) for price, output in pairs)
+        assert simulated == pytest.approx(seen, rel=0.05)
+        seen, simulated = (np.average(np.maximum(-price, 0), weights=output) for price, output in pairs)
+        assert simulated == pytest.approx(seen, rel=1 / 3)
 
 
 def test_daily_trading_sees_the_same_paths(market):
