@@ -22,19 +22,25 @@ def check_folder(out: Path) -> None:
         raise InputError(f"Cannot write the book into the folder {out}: {error.strerror}.") from None
 
 
-def _claimed(out: Path) -> set[str]:
+def claimed(out: Path) -> set[str]:
+    """The files in `out` that are the book's own."""
     return set((out / _MANIFEST).read_text(encoding="utf-8").splitlines()) if (out / _MANIFEST).is_file() else set()
 
 
 def claim(out: Path, names: list[str]) -> None:
     """Note these files in `out` as the book's own."""
-    (out / _MANIFEST).write_text("\n".join(sorted(_claimed(out).union(names))), encoding="utf-8")
+    (out / _MANIFEST).write_text("\n".join(sorted(claimed(out).union(names))), encoding="utf-8")
+
+
+def remove(out: Path, names: set[str]) -> None:
+    """Delete these files, as far as they lie in `out`."""
+    for path in (out / name for name in names):
+        if path.is_file() and path.resolve().is_relative_to(out.resolve()):
+            path.unlink()
 
 
 def _swap(arriving: Path, out: Path, new: list[str], stale: set[str]) -> None:
-    for name in stale:
-        if (out / name).is_file() and (out / name).resolve().is_relative_to(out.resolve()):
-            (out / name).unlink()
+    remove(out, stale)
     for name in (name for name in [*new, _MANIFEST] if (arriving / name).exists()):
         (out / name).parent.mkdir(parents=True, exist_ok=True)
         (arriving / name).replace(out / name)
@@ -45,7 +51,7 @@ def deliver(built: Path, out: Path) -> None:
     (built / _MANIFEST).unlink(missing_ok=True)
     new = [path.relative_to(built).as_posix() for path in built.rglob("*") if path.is_file()]
     claim(built, new)
-    arriving, stale = out / _ARRIVING, _claimed(out) - set(new)
+    arriving, stale = out / _ARRIVING, claimed(out) - set(new)
     shutil.rmtree(arriving, ignore_errors=True)
     try:
         shutil.copytree(built, arriving)

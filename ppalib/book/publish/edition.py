@@ -33,8 +33,8 @@ def write_edition(folder: Path, notebooks: dict[str, bool] | None = None, studen
     if data_folder() is None:
         caption = f"The hours are a simulated stand-in. {_HOW}"
         page = (
-            "**Simulated hours.** Where this page shows single hours, or statistics that need them, "
-            f"they come from a simulated stand-in and are no record of the market. {_HOW}"
+            "**Simulated hours.** Where this page works on single hours, they come from a simulated stand-in "
+            f"and are no record of the market. {_HOW}"
         )
     else:
         caption = "The hours are observed."

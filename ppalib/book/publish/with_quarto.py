@@ -8,7 +8,7 @@ import sys
 from collections.abc import Collection
 from pathlib import Path
 
-from ppalib.book.publish.delivery import claim
+from ppalib.book.publish.delivery import claim, claimed, remove
 from ppalib.book.publish.edition import write_edition
 from ppalib.book.publish.materials import Materials, gather, labels, run, side_by_side
 from ppalib.book.publish.sources import ASSETS, FONT, Book, Chapter, read_book, stage
@@ -71,16 +71,21 @@ def prepare(root: Path, files: Collection[str] | None = None, student: bool = Fa
         _write(Materials(book, known, run(book, chosen)), root, whole=False)
 
 
-def finish(root: Path, out: Path) -> None:
-    """Add to what Quarto wrote into `out` the files that it does not know of."""
-    shutil.copytree(root / _WOVEN / "extras", out, dirs_exist_ok=True)
-    if (root / PLOTS).is_dir():
-        shutil.copytree(root / PLOTS, out / PLOTS, dirs_exist_ok=True)
-    # So that `ppalib book --student` can replace this book without leaving an answer behind.
-    rendered = [Path(chapter.file).with_suffix(".html") for chapter in read_book(root).chapters]
-    added = [path.relative_to(root / _WOVEN / "extras") for path in (root / _WOVEN / "extras").rglob("*")]
-    added += [path.relative_to(root) for path in root.glob(f"{PLOTS}/*")]
-    claim(out, [path.as_posix() for path in (*rendered, *added, Path("search.json"))])
+def finish(root: Path, out: Path, whole: bool) -> None:
+    """Add to what Quarto wrote into `out` the files that it does not know of.
+
+    They are listed there, so that a student edition can replace the full one without leaving an answer behind.
+    """
+    extras = root / _WOVEN / "extras"
+    added = {path.relative_to(extras).as_posix(): path for path in extras.rglob("*") if path.is_file()}
+    added |= {f"{PLOTS}/{path.name}": path for path in root.glob(f"{PLOTS}/*")}
+    if whole:  # Quarto has not cleared the folder if it was told `--no-clean`
+        remove(out, {name for name in claimed(out) if name.startswith((PLOTS, "notebooks/", "slides/"))})
+    for name, path in added.items():
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, out / name)
+    pages = [Path(chapter.file).with_suffix(".html").as_posix() for chapter in read_book(root).chapters]
+    claim(out, [*added, *pages, "search.json"])
 
 
 def render(materials: Materials, folder: Path, quarto: str) -> None:

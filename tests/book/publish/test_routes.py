@@ -255,7 +255,7 @@ def test_the_student_edition_holds_no_answer_in_any_file(out, student):
 
 def test_code_of_the_greatest_length_fits_a_desktop(visit):
     page = visit("first")
-    page.get_by_text("Solution", exact=True).click()
+    page.locator(".answer > summary, .answer > .callout-header").click()
     page.get_by_text("Multiply it by itself").wait_for()
     blocks = "[...document.querySelectorAll('main pre, main div.sourceCode')]"
     assert page.evaluate(f"{blocks}.filter(block => block.scrollWidth > block.clientWidth).length") == 0

@@ -5,4 +5,5 @@ from pathlib import Path
 
 from ppalib.book.publish.with_quarto import finish
 
-finish(Path.cwd(), Path(os.environ["QUARTO_PROJECT_OUTPUT_DIR"]).resolve())
+out = Path(os.environ["QUARTO_PROJECT_OUTPUT_DIR"]).resolve()
+finish(Path.cwd(), out, whole=bool(os.environ.get("QUARTO_PROJECT_RENDER_ALL")))
