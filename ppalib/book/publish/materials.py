@@ -9,13 +9,13 @@ from functools import partial
 from pathlib import Path
 
 from ppalib.book.publish import slides
-from ppalib.book.publish.answers import answers_at_back, without_answers
 from ppalib.book.publish.cells import read_cells
 from ppalib.book.publish.execute import stderr_reports
 from ppalib.book.publish.notebooks import write_notebooks
 from ppalib.book.publish.results import results
 from ppalib.book.publish.sources import Book, Chapter
 from ppalib.book.publish.typeset import Labels, survey
+from ppalib.book.publish.variants import answers_at_back, with_closing, without_answers
 from ppalib.book.publish.weave import Run, outline, save_images, weave
 from ppalib.data import data_folder
 
@@ -32,7 +32,8 @@ class Materials:
         """The chapter as this edition and format show it. Its figures are saved under `folder`."""
         images: dict[str, bytes] = {}
         text = weave(*self.runs[chapter], images)
-        text = without_answers(text) if self.book.student else answers_at_back(text) if pdf else text
+        text = without_answers(text) if self.book.student else text
+        text = answers_at_back(with_closing(text)) if pdf else text
         save_images(images, text, folder)
         return text
 

@@ -12,10 +12,10 @@ import pypandoc
 from nbformat import NotebookNode, v4
 
 from ppalib import __version__
-from ppalib.book.publish.answers import without_answers
 from ppalib.book.publish.cells import Cell
 from ppalib.book.publish.sources import ASSETS, Book, Chapter
 from ppalib.book.publish.typeset import Labels, pandoc, write_plan
+from ppalib.book.publish.variants import without_answers
 from ppalib.book.publish.weave import Run, inline_results, outline
 from ppalib.data import describe_data
 from ppalib.support.arrays import Array

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ppalib.book.publish.answers import without_answers
 from ppalib.book.publish.edition import write_edition
 from ppalib.book.publish.sources import Book, Chapter
 from ppalib.book.publish.typeset import Labels, write_pdf, write_plan
+from ppalib.book.publish.variants import without_answers
 from ppalib.book.publish.weave import Run, exhibit, save_images, weave
 from ppalib.errors import InputError
 

@@ -9,7 +9,9 @@ local NAMES = {
   lem = "Lemma", def = "Definition", rem = "Remark", exr = "Exercise",
 }
 local CALLOUTS = { ["callout-note"] = "Note", ["callout-tip"] = "Tip", ["callout-warning"] = "Warning" }
-local PASSED = { ["data-note"] = true, folded = true, leading = true, ["at-back"] = true, source = true, ["to-come"] = true }
+local PASSED = {
+  closing = true, ["data-note"] = true, folded = true, leading = true, ["at-back"] = true, source = true, ["to-come"] = true,
+}
 
 local labels, taken, problems = {}, {}, List()
 local chapter -- the one in hand
@@ -81,11 +83,6 @@ end
 local refuse = {
   RawBlock = refuse_raw,
   RawInline = refuse_raw,
-  Str = function(str)
-    if str.text:find("{{<", 1, true) or str.text:match("^:::") then
-      problem("a shortcode or a stray fence is unsupported: %s", str.text)
-    end
-  end,
   Span = function(span)
     if not (span.classes:includes("data-note") or span.classes:includes("edition")) then
       problem("unsupported span %s", span.classes[1] or span.identifier)
@@ -108,9 +105,21 @@ local refuse = {
   end,
 }
 
+local function refuse_stray_marks(blocks)
+  local text = " " .. stringify(blocks:walk({ Code = function() return {} end }))
+  for _, pattern in ipairs({ "{{<%s*%S*", ":::%S*" }) do
+    for found in text:gmatch(pattern) do
+      problem("a shortcode or a stray fence is unsupported: %s", found)
+    end
+  end
+end
+
 -- Where Pandoc cannot make MathML, it leaves the TeX in a span.
 local function refuse_bad_maths(blocks)
-  local html = pandoc.write(pandoc.Pandoc(blocks), "html", { html_math_method = "mathml", wrap_text = "none" })
+  local formulas = pandoc.Inlines({})
+  blocks:walk({ Math = function(math) formulas:insert(math) end })
+  local options = { html_math_method = "mathml", wrap_text = "none" }
+  local html = pandoc.write(pandoc.Pandoc(pandoc.Plain(formulas)), "html", options)
   for tex in html:gmatch('<span class="math %a+">(.-)</span>') do
     problem("cannot convert this maths: %s", tex)
   end
@@ -118,7 +127,11 @@ end
 
 -- Numbering -------------------------------------------------------------------------------------
 
-local function equations(inlines)
+local function equations(paragraph)
+  if not stringify(paragraph):find("{#", 1, true) then -- far quicker than a look at each word
+    return nil
+  end
+  local inlines = paragraph.content
   for i = #inlines, 1, -1 do
     local label, rest = (inlines[i].t == "Str" and inlines[i].text or ""):match("^{#(eq%-[^}]+)}(.*)")
     local at = i > 1 and (inlines[i - 1].t == "Space" or inlines[i - 1].t == "SoftBreak") and i - 2 or i - 1
@@ -129,7 +142,8 @@ local function equations(inlines)
       problem("the label %s belongs to nothing", inlines[i].text)
     end
   end
-  return inlines
+  paragraph.content = inlines
+  return paragraph
 end
 
 local function equation(span)
@@ -314,6 +328,9 @@ local function load(item, totals, survey)
   if survey then
     refuse_bad_maths(blocks)
   end
+  if survey or item.file:match("^slides/") then
+    refuse_stray_marks(blocks)
+  end
   blocks = blocks:walk({ Div = visible })
   local titles = blocks:filter(function(block) return block.t == "Header" and block.level == 1 end)
   if #titles ~= 1 or titles[1] ~= blocks[1] then
@@ -326,7 +343,7 @@ local function load(item, totals, survey)
   item.id, item.counts, item.sections = blocks[1].identifier, {}, {}
   item.blocks = blocks
     :walk({ Div = division, Table = tabular })
-    :walk({ Inlines = equations })
+    :walk({ Para = equations, Plain = equations })
     :walk({ Span = equation, Header = heading })
 end
 

@@ -96,6 +96,8 @@ function Div(div)
     return not pdf and between(tag, div.content, "</details>") or open and div.content or {}
   elseif div.classes:includes("leading") then -- code, which stays with its output
     return pdf and between("#block(sticky: true, width: 100%)[", div.content, "]") or div.content
+  elseif div.classes:includes("closing") then
+    return between("#together(11cm)[", div.content, "]")
   elseif div.classes:includes("at-back") then
     local heading, number = pandoc.Plain(div.content:remove(1).content), #solutions + 1
     solutions:insert(between(("#solution(%d)["):format(number), { heading }, "]") .. div.content)
@@ -132,11 +134,14 @@ end
 
 -- A line must not break between a number and its unit, nor, in a browser, between a formula and its punctuation.
 function Inlines(inlines)
-  for i = #inlines - 1, 1, -1 do
-    local this, after = inlines[i], inlines[i + 1]
-    if not pdf and this.t == "Math" and this.mathtype == "InlineMath" and after.t == "Str" then
+  local next_kind
+  for i = #inlines, 1, -1 do
+    local this, after = inlines[i], next_kind == "Str" and inlines[i + 1]
+    local kind = this.t
+    next_kind = kind
+    if after and not pdf and kind == "Math" and this.mathtype == "InlineMath" then
       inlines[i] = pandoc.Span({ this, inlines:remove(i + 1) }, { class = "unbroken" })
-    elseif (this.t == "Space" or this.t == "SoftBreak") and after.t == "Str" and is_unit(after.text) then
+    elseif after and (kind == "Space" or kind == "SoftBreak") and is_unit(after.text) then
       local before = i > 1 and inlines[i - 1]
       if before and (before.t == "Math" or before.t == "Str" and before.text:match("%d$")) then
         inlines[i] = pandoc.Str("\u{a0}")
