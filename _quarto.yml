@@ -56,6 +56,7 @@ book:
     - chapters/references.qmd
   appendices:
     - chapters/glossary.qmd
+    - chapters/market-more.qmd
     - chapters/diagnostics.qmd
     - chapters/replication.qmd
     - chapters/data-files.qmd
