@@ -14,7 +14,7 @@ from ppalib.contract.output import Output, Source
 from ppalib.contract.schedule import Schedule
 from ppalib.contract.settlement import Ledger, account_name, accounts_of
 from ppalib.contract.statement import Flow as Flow
-from ppalib.contract.statement import Statement
+from ppalib.contract.statement import Statement, as_accounts
 from ppalib.contract.terms import PPA
 from ppalib.errors import InputError
 from ppalib.market.calendar import Zone
@@ -127,6 +127,12 @@ class Scenarios:
         rest = labels | {name: sums.get(name) for name in ("marks", "state", "expected_price", "controls")}
         rest["flows"] = {} if statement.is_plain else statement
         return cls(statement.contract, statement.schedule, sums["base"], sums["peak"], *settled, *means, **rest)
+
+    @classmethod
+    def from_sums(cls, contract: PPA, schedule: Schedule, sums: Mapping[str, Array]) -> "Scenarios":
+        """Scale monthly sums for 1 MW to one contract; `statement.as_accounts` gives their form."""
+        output, accounts = as_accounts(contract, schedule, sums)
+        return cls.of(Statement.of(contract, output, schedule, accounts), accounts)
 
     @classmethod
     def from_arrays(

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ppalib.contract.amount import Amount
-from ppalib.contract.output import Output, Source
+from ppalib.contract.output import FLAT, Output, Source
 from ppalib.contract.schedule import Schedule
-from ppalib.contract.settlement import SPOT, VOLUME, Rule, account_name, delivered, rules
+from ppalib.contract.settlement import HOURLY, SPOT, VOLUME, Rule, account_name, delivered, rules
 from ppalib.contract.terms import PPA
 from ppalib.support.arrays import Array
 
@@ -102,6 +102,31 @@ class Statement(Mapping[str, Flow]):
 def _same(one: Amount, other: Amount) -> bool:
     pairs = zip(one.terms, other.terms, strict=False)
     return len(one.terms) == len(other.terms) and all(a[0] is b[0] and np.array_equal(a[1], b[1]) for a, b in pairs)
+
+
+def as_accounts(contract: PPA, schedule: Schedule, sums: Mapping[str, Array]) -> tuple[Output, dict[str, Array]]:
+    """One contract's discounted `sums` for 1 MW, under the names that a ledger gives them.
+
+    Each has shape (paths, 2, months). ``market`` holds the value of baseload and of peakload. The others hold a
+    volume and its value: ``output`` is the plant's at the spot price; ``wind`` and ``solar`` are the national
+    indices', where they differ from it; ``settled`` is the contract's at its index, where clauses make it differ;
+    and ``floating`` is the contract's at the floating price paid. ``hourly`` has the price, the output and their
+    product in each hour, summed over the paths. Other entries pass through.
+    """
+    (base, peak), hourly = sums["market"].transpose(1, 0, 2), sums[HOURLY]
+    plant = Source(next(iter(contract.mix)), plant=int(any(name in sums for name in contract.mix)))
+    pairs = {Source(name): sums.get(name, sums["output"]) for name in contract.mix} | {plant: sums["output"]}
+    pairs[FLAT] = np.stack([np.broadcast_to(schedule.by_month(1.0), base.shape), base], axis=1)
+    out = {**sums, "base": base, "peak": peak}
+    for source, pair in pairs.items():
+        out |= {account_name(source, VOLUME): pair[:, 0], account_name(source, SPOT): pair[:, 1]}
+        out[account_name(source)] = hourly
+    out[account_name(FLAT)] = np.array([hourly[0], np.full_like(hourly[0], len(base)), hourly[0]])
+    (source,) = delivered(contract, output := Output({plant: 1.0}))
+    for name, rule in rules(contract).items():
+        if (key := account_name(source, rule)) not in out:
+            out[key] = sums["floating" if name == "floating" else "settled"][:, int(name != "volume")]
+    return output, out
 
 
 def period_under_way(contract: PPA, schedule: Schedule) -> pd.PeriodIndex | None:

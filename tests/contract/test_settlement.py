@@ -109,3 +109,21 @@ def test_the_seller_hedges_the_other_way():
 def test_impossible_clauses_are_refused_by_name(terms, cause):
     with pytest.raises(InputError, match=cause):
         PPA("wind", **terms)
+
+
+@pytest.mark.parametrize(
+    ("terms", "more", "payoff"),
+    [
+        ({}, {}, 840 - 50 * 25),
+        ({"negative_prices": "unsettled"}, {"settled": (1.5, 104), "wind": (3, 90)}, 1040 - 50 * 15),
+        ({"floor": 40}, {"floating": (2.5, 152)}, -680 - 50 * 25),
+        ({"shape": "monthly_baseload"}, {"settled": (672, BASE)}, 25 / 672 * BASE - 50 * 25),
+    ],
+)
+def test_scenarios_from_sums_of_ones_own(terms, more, payoff):
+    contract, pairs = PPA("wind", 10, "2025-02", "2025-02", **terms), {"market": (BASE, 0), "output": (2.5, 84)} | more
+    sums = {name: np.reshape(pair, (1, 2, 1)).astype(float) for name, pair in pairs.items()}
+    sums["hourly"] = np.array([PRICE, FACTOR, PRICE * FACTOR])
+    found = Scenarios.from_sums(contract, settle().schedule, sums)
+    assert found.payoff(50)[0, 0] == pytest.approx(payoff)
+    assert found.flow("wind").volume[0, 0] == pytest.approx(10 * pairs.get("wind", (2.5,))[0])
