@@ -234,8 +234,9 @@ def _quoted(
             f"the contract {'has ended' if ended else 'is already in delivery'} on {latest:%Y-%m-%d}, the day of the "
             f"latest quotes, but is valued from its start in {start}, at earlier quotes; {advice}"
         )
-    missing = [month for month in months if not ((quotes["start"] <= month) & (month <= quotes["end"])).any()]
-    if missing:
+    firsts, lasts = (pd.PeriodIndex(quotes[name]).asi8[:, None] for name in ("start", "end"))
+    missing = months[~((firsts <= months.asi8) & (months.asi8 <= lasts)).any(axis=0)]
+    if len(missing):
         under_way = as_of is not None and missing[0].start_time < as_of
         first = f"{'the rest of ' * under_way}{missing[0]}"
         which = f"{len(missing)} months, from {first}" if len(missing) > 1 else first
