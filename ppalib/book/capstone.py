@@ -14,7 +14,7 @@ from ppalib.errors import InputError
 
 TODAY = date(2026, 12, 18)
 # The strike asked, as a share of the first year's future, and the limit as a share of the contract's yearly cost.
-_ASKED = {"wind": (0.62, 0.86), "solar": (0.34, 0.56)}
+_ASKED = {"wind": (0.66, 0.86), "solar": (0.3, 0.48)}
 _LIMIT = (0.2, 0.7)
 _YIELD = {"wind": (1800, 2400), "solar": (900, 1100)}  # MWh a year for each MW
 

@@ -122,9 +122,9 @@ def market_model() -> None:
     rows = [
         [("Weather", "wind, sun"), ("Load", "shape, state"), ("Fleet", "grows yearly")],
         [("Residual load", "load less wind and solar output")],
-        [("Storage", "flattens each day")],
-        [("Supply curve", "a price for each residual load, plus noise and spikes")],
-        [("Cushion", "plants switch off, so low prices cluster at zero")],
+        [("Storage and curtailment", "flatten each day, and limit a glut")],
+        [("Gap", "a random addition, for all that the model leaves out")],
+        [("Supply curve", "a price for each sum, with a shelf at zero")],
         [("Level", "multiplies all prices: two factors, scaled to the quotes")],
         [("Spot price", "for each hour of each path")],
     ]

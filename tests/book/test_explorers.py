@@ -17,7 +17,7 @@ PLANTS, GROWTHS, PATHS = ("wind", "solar"), (0, 20_000), 256
 
 @pytest.fixture(scope="module")
 def market():
-    return ppalib.load_model("market")
+    return ppalib.load_model("market").with_views(build_out="central")
 
 
 @pytest.fixture(scope="module")
@@ -74,6 +74,13 @@ def test_the_split_agrees_with_the_pricer(market, splits, name):
     assert [row.baseload, row.profile] == pytest.approx([price.baseload, price.profile], abs=1e-3)
     # The pricer has control variates. Here the paths' mean level, good to about 2 %, scales the covariance.
     assert row.covariance == pytest.approx(price.covariance, abs=4 * price.standard_error + 0.06 * abs(row.covariance))
+
+
+def test_a_given_baseload_scales_prices_and_keeps_the_capture_rate(market, splits):
+    own, scaled = splits.xs(0, level=1), split_by_build_out(market, 2028, [0], PATHS, baseload=40).xs(0, level=1)
+    rate = "(baseload + profile + covariance) / baseload"
+    assert list(scaled.baseload) == pytest.approx([40, 40])
+    assert [*scaled.eval(rate), *scaled.correlation] == pytest.approx([*own.eval(rate), *own.correlation])
 
 
 def test_the_correlation_is_the_weighted_mean_of_the_hours(market, splits):

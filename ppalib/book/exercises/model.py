@@ -5,6 +5,7 @@ from scipy import linalg
 
 from ppalib.book.exercises import Near
 from ppalib.model.paper import PaperModel
+from ppalib.model.parts.mcarma import MCARMA
 
 
 def exercise_1() -> dict[str, Near]:
@@ -20,8 +21,7 @@ def exercise_2(models: dict[str, PaperModel]) -> dict[str, Near]:
     return {"autocovariances": Near(exact[[0, 1, 24]], within=5 * error, hint=hint)}
 
 
-def exercise_4(models: dict[str, PaperModel]) -> dict[str, Near]:
-    process = models["solar"].process
-    modes = linalg.solve_continuous_lyapunov(process.drift, -process.loading @ process.covariance @ process.loading.T)
-    found = {"drivers": process.covariance, "states": process.observation @ modes @ process.observation.T}
+def exercise_4(small: MCARMA) -> dict[str, Near]:
+    modes = linalg.solve_continuous_lyapunov(small.drift, -small.loading @ small.covariance @ small.loading.T)
+    found = {"drivers": small.covariance, "states": small.observation @ modes @ small.observation.T}
     return {name: Near(c[0, 1] / np.sqrt(c.diagonal().prod()), within=0.006) for name, c in found.items()}

@@ -8,11 +8,17 @@ from ppalib.model.market import MarketModel
 
 
 def split_by_build_out(
-    model: MarketModel, year: int, solar_growth_mw: Sequence[float], paths: int = 256, seed: int = 1
+    model: MarketModel,
+    year: int,
+    solar_growth_mw: Sequence[float],
+    paths: int = 256,
+    seed: int = 1,
+    baseload: float | None = None,
 ) -> pd.DataFrame:
     """The split of one year's undiscounted strike, by ``technology`` and ``solar_growth_mw`` [MW a year].
 
     Every build-out has the same weather. Forward prices are the model's own; all other moments are the paths'.
+    With `baseload` [EUR/MWh], each build-out's prices are scaled to that mean, as a quote would scale them.
 
     Returns
     -------
@@ -35,4 +41,6 @@ def split_by_build_out(
                 "scale": output.std(axis=0, ddof=1, dtype=float) @ spread / mean.sum(),
             }
     frame = pd.DataFrame(rows).T.rename_axis(["technology", "solar_growth_mw"])
+    if baseload is not None:
+        frame = frame.mul(baseload / frame["baseload"], axis=0)
     return frame.assign(correlation=frame["covariance"] / frame["scale"]).loc[list(model.technologies)]

@@ -78,7 +78,7 @@ def strike_explorer(splits: pd.DataFrame, growth_mw: float) -> Explorer:
     strikes = splits.xs(growth_mw, level="solar_growth_mw").eval("baseload + profile + covariance")
     return Explorer(
         _html("The strike split", controls, "", {"kind": "strike", "plants": rows}),
-        f"Fair strikes at {growth_mw / 1e3:g} GW a year [EUR/MWh]: "
+        f"Fair strikes at {growth_mw / 1e3:g} GW a year (EUR/MWh): "
         + ", ".join(f"{name} {strike:.1f}" for name, strike in strikes.items()),
     )
 
@@ -123,7 +123,7 @@ def claims_explorer(hedges: Mapping[str, Hedge], frontiers: Mapping[str, Frontie
     slider = _slider("claims", "Number of claims", 0, len(sizes) - 1, 1, sizes.get_loc(size))
     return Explorer(
         _html("The risk that claims leave", slider, more, data),
-        f"Standard deviation with {size} claims [kEUR]: "
+        f"Standard deviation with {size} claims (kEUR): "
         + ", ".join(f"{name} {frontier.risk['std'][size] / 1e3:.0f}" for name, frontier in frontiers.items()),
     )
 
