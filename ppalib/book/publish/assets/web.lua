@@ -51,7 +51,7 @@ local function spaced(tex)
   for name, at in tex:gmatch("(\\%a+)()") do
     if NAMES[name] then
       local start = at - #name
-      thin[start] = tex:sub(1, start - 1):gsub("\\%a+", ";"):match("[%w)]%s*$") ~= nil
+      thin[start] = tex:sub(1, start - 1):gsub("\\%a+", ";"):match("[%w)}]%s*$") ~= nil
       at = name == "\\operatorname" and tex:match("^%*?%b{}()", at) or at
       while tex:match("^[_^]", at) do
         at = tex:match("^.%b{}()", at) or tex:match("^.\\%a+%b{}()", at) or tex:match("^.\\%a+()", at) or at + 2
