@@ -121,7 +121,7 @@ def _notes(exposure: Exposure, covered: Array, idle: bool, booked: bool, quoted:
     if idle and covered.any() and booked:
         yield "The booked trades are close enough: no change would remove enough risk to be worth making."
     elif idle and covered.any():
-        yield "No whole MW of any future on offer removes enough risk to be worth its spread."
+        yield "No whole MW helps: the exposure is about half a MW or less, or no order would be worth its spread."
     if exposure.schedule.valuation is None:
         day = desk.today(exposure.schedule)
         yield f"With no valuation date, these are the orders of {day:%Y-%m-%d}, the day before delivery."
@@ -156,6 +156,9 @@ def advise(exposure: Exposure, quotes: pd.DataFrame | None, booked: pd.DataFrame
     position = desk.Position(desk.marked(booked, schedule, exposure.curve, quotes), table)
     costs = strips.spread_cost(exposure, new, spread) * new["mw"].abs()
     notes = list(_notes(exposure, covered, new.empty, len(booked) > 0, quotes is not None))
+    strip, after = risk.loc["volume_strip"], risk.loc["after"]
+    if strip["std"] < after["std"] and strip["listed_std"] > after["listed_std"]:
+        notes.append("The volume strip shows less risk in all only because its excess stands in for the open months.")
     shown = desk.named(new).assign(price_eur_mwh=new["price"], cost=costs)
     return Orders(shown, risk, position, notes, spread, pnl, exposure, products, held)
 
