@@ -45,7 +45,7 @@ def surprises(counts: pd.DataFrame, threshold: float) -> None:
     ax.plot(
         grid, ordinary.sum() * np.diff(EDGES)[0] * normal, color=COLOURS["price"], ls="--", lw=1, label="Normal law"
     )
-    ax.set(xlabel="Surprise (EUR/MWh)", ylabel="Hours", yscale="log", ylim=(0.7, None))
+    ax.set(xlabel="Surprise (EUR/MWh)", ylabel="Hours", yscale="log", ylim=(0.7, 2 * ordinary.max()))
     ax.legend()
 
 

@@ -64,7 +64,8 @@ def memory(panel: Panel) -> dict[str, pd.DataFrame]:
 @study(2023, 2024, tolerance=REFIT)
 def shapes(panel: Panel) -> dict[str, pd.DataFrame]:
     """Bands for densities, moments, lead-lag correlations and quantile dependence, and the joint densities."""
-    runs, densities, leads, tails, joint = _runs(panel, 2023, 2024), {}, {}, {}, {}
+    runs, densities, leads, joint = _runs(panel, 2023, 2024), {}, {}, {}
+    tails: dict[tuple[str, str], pd.DataFrame] = {}
     for key, run in runs.items():
         for name, edges in EDGES.items():
             densities[key, name] = run.band(partial(statistics.density, edges=edges), name)

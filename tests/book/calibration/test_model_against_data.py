@@ -120,3 +120,10 @@ def test_the_shipped_orders_include_the_shipped_model(model):
     row = orders.shipped_orders().loc[model.technology, "3 + 2"]
     assert row["log_likelihood"] == pytest.approx(model.estimate.log_likelihood, abs=0.1)
     assert row["price_month"] == pytest.approx(orders.implied_deviations(model.process)[1, 2], rel=1e-2)
+
+
+def test_the_slow_modes_share_follows_from_the_areas_under_the_responses():
+    # The price responds to a shock by 0.1 exp(-0.01 u) + 0.9 exp(-0.3 u). A long mean sees only the areas, 10 and 3.
+    modes = Modes([0.01, 0.3], [], [-(0.1 * 0.3 + 0.9 * 0.01)])
+    shares = orders.slow_mode_shares(MCARMA.from_modes(modes, modes, np.zeros(4), [1, 1]), 100_000)
+    assert shares.to_dict() == pytest.approx({"own": 100 / 169, "cross": 60 / 169, "rest": 9 / 169}, abs=0.002)

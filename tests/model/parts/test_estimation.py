@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from ppalib import InputError
 from ppalib.model.paper import fit_paper
+from ppalib.model.parts import estimation
 from ppalib.model.parts.estimation import STARTS, fit_mcarma
 from ppalib.model.parts.mnig import MNIG, fit_mnig
 
@@ -90,3 +91,13 @@ def test_a_cap_binds_the_half_life_of_the_price_alone(heavy_tailed):
 def test_an_unusable_search_is_named(heavy_tailed, search):
     with pytest.raises(InputError, match=next(iter(search))):
         fit_mcarma(heavy_tailed[0], **search)
+
+
+def test_a_search_that_is_stuck_has_not_converged(heavy_tailed, monkeypatch):
+    def stuck(layout, data, start, *_, **__):
+        point = start.copy()
+        point[2 * len(start) // 3 - 1] -= 6  # the price's shocks, some 400 times too small
+        return optimize.OptimizeResult(x=point, cost=1.0, success=True)
+
+    monkeypatch.setattr(estimation, "_climb", stuck)
+    assert not fit_mcarma(heavy_tailed[0][:3000], 2, (24,))[1].converged
