@@ -63,15 +63,16 @@ local function spaced(tex)
   return (tex:gsub("()(.)", function(at, byte) return thin[at] and "\\," .. byte or byte end))
 end
 
-local function mathml(tex)
-  local formula = pandoc.Pandoc(pandoc.Plain(pandoc.Math("DisplayMath", tex)))
-  return pandoc.write(formula, "html", { html_math_method = "mathml", wrap_text = "none" })
+local function mathml(tex, kind)
+  local formula = pandoc.Pandoc(pandoc.Plain(pandoc.Math(kind, tex)))
+  local text = pandoc.write(formula, "html", { html_math_method = "mathml", wrap_text = "none" })
+  return (text:gsub(">\u{af}</mo>", ">\u{203e}</mo>")) -- only the second of these lines stretches over a word
 end
 
 -- Nested boxes, so that a line breaks first between formulas, then before a relation, then before a sign.
 local function boxes(tex, levels, level)
   if level > #levels then
-    return (mathml(tex):gsub('display="block"', 'displaystyle="true"', 1))
+    return (mathml(tex, "DisplayMath"):gsub('display="block"', 'displaystyle="true"', 1))
   end
   local pieces = pandoc.List()
   for i, piece in ipairs(cut(tex, levels[level])) do
@@ -85,7 +86,7 @@ end
 function Math(math)
   math.text = spaced(math.text)
   if math.mathtype == "InlineMath" then
-    return math
+    return math.text:find("\\overline", 1, true) and html(mathml(math.text, "InlineMath")) or math
   end
   local tex, number = math.text:match("^(.*)\\qquad{?(%([%w.]+%))}?%s*$") -- Quarto writes the number into the formula
   local formula = boxes(tex or math.text, { GAPS, RELATIONS, SIGNS }, 1)
