@@ -166,6 +166,7 @@ def test_quarter_hours_serve_where_prices_and_output_both_have_them(quarters, tm
     rows, length = (quarters.resample("h").mean(), 1) if meter == "coarse.csv" else (quarters, 0.25)
     price, energy = rows[rows["price_eur_mwh"] >= 0].to_numpy().T * [[1], [length]]
     assert (result.volume, result.value) == pytest.approx((energy.sum(), energy @ (price - 50)))
+    assert (meter or "national index") in result.basis
     assert result.monthly["hours_in_quarters"].sum() == (0 if meter == "coarse.csv" else 720)
 
 

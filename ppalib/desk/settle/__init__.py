@@ -39,7 +39,8 @@ def _together(members: list[Settlement]) -> Settlement:
     monthly = rows[[name for name in (*COUNTS, *VOLUMES, *ITEMS, "value") if name in rows]].groupby("month").sum()
     gaps = [each.missing for each in members if len(each.missing)] or [members[0].missing]
     remaining = sum(each.remaining_hours for each in members)
-    return Settlement(None, monthly, pd.concat(gaps, ignore_index=True), remaining, tuple(members))
+    basis = f"A portfolio of {len(members):,}, each contract for its own side."
+    return Settlement(None, basis, monthly, pd.concat(gaps, ignore_index=True), remaining, tuple(members))
 
 
 def _with_futures(result: Settlement, trades: pd.DataFrame, observed: Observed, stop: pd.Timestamp) -> Settlement:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -57,6 +58,13 @@ def _baseload(contract: PPA, expected: Callable[[PPA], Output]) -> Array:
     return baseload_mw(contract, expected(contract))
 
 
+def _basis(contract: PPA) -> str:
+    source = f"the meter in {Path(contract.production).name}" if contract.production else "the national index"
+    if contract.shape == "pay_as_produced":
+        return f"For the {contract.side}{', with the plant' * contract.owns_plant}, as produced on {source}."
+    return f"For the {contract.side}, as baseload{f', with the plant on {source}' * contract.owns_plant}."
+
+
 def invoice(
     contract: PPA, observed: Observed, wanted: pd.PeriodIndex, stop: pd.Timestamp, expected: Callable[[PPA], Output]
 ) -> Settlement:
@@ -67,7 +75,7 @@ def invoice(
     hours = term[term < stop]
     if not len(hours):
         empty = pd.DataFrame(columns=["hours", "volume", "value"], index=months[:0], dtype=float)
-        return Settlement(contract.name, empty, _gaps(hours, {}), len(term))
+        return Settlement(contract.name, _basis(contract), empty, _gaps(hours, {}), len(term))
     if contract.strike is None:
         margin = ", which with a floor or cap is the margin and may be 0" if contract.floats else ""
         raise InputError(f"settle needs the strike that was agreed{margin}; add it, as in strike = 70")
@@ -103,4 +111,6 @@ def invoice(
         capture_price=total(delivered * price) / monthly["delivered"],
         strike=contract.strike * escalator,
     ).set_axis(months)
-    return Settlement(contract.name, monthly[monthly["hours"] > 0], _gaps(hours, absent), len(term) - len(hours))
+    return Settlement(
+        contract.name, _basis(contract), monthly[monthly["hours"] > 0], _gaps(hours, absent), len(term) - len(hours)
+    )

@@ -25,6 +25,8 @@ class Settlement:
 
     Attributes
     ----------
+    basis
+        Whose cash flows these are and what sets the volume, in a sentence.
     monthly
         For each month that has a known hour: the ``hours`` known, the ``missing_hours``, and how many hours were
         settled in quarter hours (``hours_in_quarters``); the volume ``delivered``, the part of it at negative prices
@@ -40,6 +42,7 @@ class Settlement:
     """
 
     name: str | None
+    basis: str
     monthly: pd.DataFrame
     missing: pd.DataFrame
     remaining_hours: int
@@ -79,7 +82,7 @@ class Settlement:
 
     def to_dict(self) -> dict[str, object]:
         """What ``ppalib settle --json`` prints."""
-        names = ("name", "volume", "value", "clauses", "hours", "missing_hours", "remaining_hours")
+        names = ("name", "basis", "volume", "value", "clauses", "hours", "missing_hours", "remaining_hours")
         months = self.monthly.rename(index=str).reset_index().astype(object)
         gaps = self.missing.assign(
             **{end: self.missing[end].dt.strftime("%Y-%m-%dT%H:%MZ") for end in ("first", "last")}
@@ -102,7 +105,7 @@ class Settlement:
         months = self.monthly.rename_axis(None)
         names = [name for name in _HEADINGS if name in months]
         overview = pd.concat({_HEADINGS[name][0]: shown(months[name], _HEADINGS[name][1]) for name in names}, axis=1)
-        parts = [overview.to_string()]
+        parts = [f"{self.name}. {self.basis}" if self.name else self.basis, overview.to_string()]
         if len(months) > 1:
             parts.append(f"By clause (EUR)\n{shown(months[list(self.clauses)], 0).to_string()}")
         if self.contracts:
