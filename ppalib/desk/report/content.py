@@ -88,7 +88,7 @@ def _bid(results: Results) -> Iterator[Block]:
 def _stress(results: Results) -> Iterator[Block]:
     low, moves = results.low_yield, results.moves
     rows = {f"Curve {'up' if shift > 0 else 'down'} {abs(shift):g} EUR/MWh": row for shift, row in moves.iterrows()}
-    rows[f"Low yield: {number(100 * low['output'], 1)} % for a year"] = low.drop("output")
+    rows[f"Low yield: {number(100 * low['output'], 1)} % of output"] = low.drop("output")
     table = pd.DataFrame(rows).T.set_axis(["Without futures (kEUR)", "Futures (kEUR)"], axis=1) / 1e3
     table["After the orders (kEUR)"] = table.sum(axis=1)
     yield Text("If prices or output move", "heading")

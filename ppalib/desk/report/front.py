@@ -24,7 +24,7 @@ def _basis(results: Results) -> str:
     prices = "There are no futures quotes, so the price level is the model's and not today's market's."
     if setup.quotes is not None:
         latest = setup.quotes["date"].max()
-        prices = "Prices follow the futures quotes" + ("." if pd.isna(latest) else f" of {latest:%Y-%m-%d}.")
+        prices = "Prices follow the futures quotes" + ("." if pd.isna(latest) else f" of {latest.day} {latest:%B %Y}.")
     return f"{dated} {prices} The model is the {model.kind} model, fitted to {model.start} to {model.end}."
 
 
@@ -53,9 +53,8 @@ def _headline(results: Results) -> Table:
         word = "margin" if contract.floats else "strike"
         rows[f"Fair {word} (EUR/MWh)"] = found.fair_strike
         if found.build_outs:
-            for end, pick in (("Lowest", min), ("Highest", max)):
-                name = pick(found.build_outs, key=found.build_outs.__getitem__)
-                rows[f"{end} over the build-outs, under the {name} one (EUR/MWh)"] = found.build_outs[name]
+            ordered = sorted(found.build_outs.items(), key=lambda item: item[1])
+            rows |= {f"Fair {word} under the {name} build-out (EUR/MWh)": strike for name, strike in ordered}
         rows["Baseload (EUR/MWh)"] = found.baseload
         if contract.shape == "pay_as_produced" and found.baseload > 0:
             rows["Capture rate (%)"] = 100 * (1 + (found.profile + found.covariance) / found.baseload)
