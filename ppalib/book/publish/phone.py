@@ -38,11 +38,10 @@ def _stack(figure: Figure, panels: list[Axes]) -> None:
         axes.set_subplotspec(grid[cells.index((spec.rowspan.start, spec.colspan.start))])
         row = [other for other, at in places if at.rowspan == spec.rowspan and at.colspan != spec.colspan]
         column = [other for other, at in places if at.colspan == spec.colspan and at.rowspan != spec.rowspan]
-        on_left = axes.yaxis.get_label_position() == "left"
-        if on_left and any(axes.get_shared_y_axes().joined(axes, other) for other in row):
+        if row and axes.yaxis.get_label_position() == "left":
             axes.tick_params(labelleft=True)
             axes.set_ylabel(axes.get_ylabel() or row[0].get_ylabel())
-        if axes.xaxis.get_visible() and any(axes.get_shared_x_axes().joined(axes, other) for other in column):
+        if column and axes.xaxis.get_visible():
             axes.tick_params(labelbottom=True)
             axes.set_xlabel(axes.get_xlabel() or column[-1].get_xlabel())
     tall = max(_PANEL, min(figure.get_figheight() / len({row for row, _ in cells}), 3.0))
@@ -59,7 +58,8 @@ def _fit_legend(figure: Figure, legend: Legend, owner: Any) -> None:
         if legend.get_window_extent().width < (0.95 if owner is figure else 0.8) * figure.bbox.width:
             return
         anchor = legend.get_bbox_to_anchor().transformed(owner.transAxes.inverted()) if owner is not figure else None
-        legend.remove()
+        if owner is figure:  # in a copy, `legend.remove` would look into the original
+            figure.legends.remove(legend)
         legend = owner.legend(handles, labels, ncols=columns, loc=place, title=title, bbox_to_anchor=anchor)
 
 

@@ -30,7 +30,7 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
   v(26mm)
   line(length: 30mm, stroke: 3pt + rgb("#e69f00"))
   block(above: 22pt, width: 75%, text(38pt, it.body))
-  block(above: 30pt, text(19pt, weight: "regular")[A lecture from the book #emph[$title$]])
+  block(above: 30pt, text(19pt, weight: "regular")[Slides from the book #emph[$title$]])
   v(1fr)
   text(11pt, weight: "regular")[$edition$]
 })
@@ -45,12 +45,17 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
 #let box(body) = block(width: 100%, height: 1fr, below: 0.6em, body)
 #let to-come(_) = box(rect(width: 100%, height: 100%, stroke: 0.5pt + muted))
 #let source(body) = block(above: 0.5em, below: 1em, width: 100%, align(right, text(9pt, fill: muted, body)))
-// So does a table, which shrinks if it must.
-#show figure.where(kind: table): it => box(layout(size => {
-  let needed = measure(it.body, width: size.width).height
-  let factor = calc.min(1, size.height / needed) * 100%
-  align(center, scale(factor, reflow: true, block(width: size.width, height: needed, it.body)))
-}))
+// So does a long table, which shrinks if it must.
+#show figure.where(kind: table): it => context {
+  let width = 226mm
+  let needed = measure(it.body, width: width).height
+  if needed < 45mm { return it }
+  box(layout(size => align(center, scale(
+    calc.min(1, size.height / needed) * 100%,
+    reflow: true,
+    block(width: width, height: needed, it.body),
+  ))))
+}
 
 #show raw: set text(font: "DejaVu Sans Mono")
 #show raw.where(block: true): it => block(
