@@ -187,3 +187,12 @@ def test_price_adds_booked_futures_at_todays_quotes(cli, quotes, tmp_path):
 def test_a_long_contract_prints_years(cli):
     out = cli("price", "--kind", "paper", "--start", "2025", "--end", "2027", "--paths", 16).out
     assert "\n2027 " in out and "2027-01" not in out
+
+
+def test_the_range_over_build_outs_is_that_of_each_one_simulated_alone(cli):
+    arguments = "price", "--tech", "solar", "--start", "2034-06", "--end", "2034-06", "--paths", 2048, "--json"
+    mixed, high = (json.loads(cli(*arguments, *more).out) for more in ((), ("--build-out", "high")))
+    strikes = mixed["build_outs"]
+    assert strikes["high"] < strikes["central"] < strikes["low"] and not high["build_outs"]
+    assert strikes["high"] == pytest.approx(high["fair_strike"], abs=10 * mixed["standard_error"])
+    assert strikes["central"] - strikes["high"] > 20 * mixed["standard_error"]

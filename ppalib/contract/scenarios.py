@@ -124,9 +124,11 @@ class Scenarios:
         mean_price = sums[account_name(Source(next(iter(statement.contract.mix))))][0] / len(sums["base"])
         settled = statement.volume.full(), statement.revenue.full()
         means = mean_price, statement.mean_volume, statement.mean_revenue
-        rest = labels | {name: sums.get(name) for name in ("marks", "state", "expected_price", "controls")}
+        rest: dict[str, Any] = {name: sums.get(name) for name in ("marks", "state", "expected_price", "controls")}
         rest["flows"] = {} if statement.is_plain else statement
-        return cls(statement.contract, statement.schedule, sums["base"], sums["peak"], *settled, *means, **rest)
+        return cls(
+            statement.contract, statement.schedule, sums["base"], sums["peak"], *settled, *means, **rest | labels
+        )
 
     @classmethod
     def from_sums(cls, contract: PPA, schedule: Schedule, sums: Mapping[str, Array]) -> "Scenarios":
