@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 import ppalib
-from benchmarks import desk, reference
+from benchmarks import desk, market, reference
 from benchmarks.timing import PATHS, Row, beside, seconds
 from ppalib import PPA
 from ppalib.book.tables import Table, table
@@ -25,6 +25,13 @@ from ppalib.workflow import prepare
 
 APPENDIX = Path(__file__).parents[1] / "chapters" / "performance.qmd"
 SEEDS, SEED_PATHS = 40, 512
+
+
+def market_speed() -> Row:
+    model, contract = ppalib.load_model("market"), PPA("wind")
+    ours = seconds(lambda: model.simulate(contract, PATHS), 4)
+    plain = seconds(lambda: market.simulate(model, contract, PATHS, 1), 1)
+    return beside("The market model: 10,000 paths of a year", "NumPy", ours, plain)
 
 
 def paper_speed() -> Iterator[Row]:
@@ -42,7 +49,7 @@ def paper_speed() -> Iterator[Row]:
 
 
 def speed() -> Table:
-    rows = [*paper_speed()]
+    rows = [market_speed(), *paper_speed()]
     return table(pd.DataFrame(rows, columns=["Work", "Beside", "ppalib", "Other", "Ratio"]), index=False)
 
 

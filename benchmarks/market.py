@@ -58,7 +58,7 @@ def simulate(model: MarketModel, contract: PPA, paths: int, seed: int) -> dict[s
     """Monthly ``base``, ``peak``, ``volume`` and ``revenue`` (paths, months) of a contract right after the window.
 
     It is vectorised over paths, in single precision, with one matrix product for each pair and hour. It computes no
-    expected prices, marks or controls, and does not even out the build-outs' baseload; ppalib's time includes all that.
+    marks or controls, and does not even out the build-outs' baseload; ppalib's time includes all that.
     """
     schedule, rng, outlook = (
         Schedule.of(contract, model.zone),
@@ -88,6 +88,7 @@ def simulate(model: MarketModel, contract: PPA, paths: int, seed: int) -> dict[s
             added = np.array([each.at(since) for each in outlook.build_outs], f32).T[:, follows]
         if year != (year := local[begin].year):
             draws = np.sqrt(LASTING) * lasting + np.sqrt(1 - LASTING) * rng.standard_normal((5, paths))
+            mean_level = model._expectations.year(year)["level"][0]
             errors = np.exp(spread * draws - spread**2 / 2).astype(f32)
         states = np.empty((4, end - begin, paths), f32)
         for hour in range(end - begin):
@@ -101,7 +102,7 @@ def simulate(model: MarketModel, contract: PPA, paths: int, seed: int) -> dict[s
         wind, solar, price = clear_day(model, schedule.hours[begin:end], states, added, errors, climate[:, begin:end])
         log = keep * log + root @ rng.standard_normal((2, paths))
         half = factors.covariance(np.array([day / 365]), error).sum() / 2
-        price *= (model.level.history[-1] * np.exp(log.sum(axis=0) - half)).astype(f32)
+        price *= (mean_level * np.exp(log.sum(axis=0) - half)).astype(f32)
         factor, discount = wind if contract.technology == "wind" else solar, schedule.discount[begin:end].astype(f32)
         sums[month] += (
             discount @ price,

@@ -1,6 +1,7 @@
 """The ``ppalib`` command. Results go to standard output; progress, warnings and errors to standard error."""
 
 import functools
+import io
 import sys
 import warnings
 from typing import Annotated
@@ -42,6 +43,8 @@ def _root(
 
 def main() -> None:
     """Run the command. Bad input ends it with one message and status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe may lack the letters of a contract's name
+        sys.stdout.reconfigure(errors="backslashreplace")
     progress.shown.set(sys.stderr.isatty())
     warnings.simplefilter("default", DataWarning)
     once = functools.cache(note)

@@ -29,6 +29,17 @@ def empty(*shape: int) -> Array:
     return raw[-raw.ctypes.data % 64 // 4 :][: math.prod(shape)].reshape(shape)
 
 
+class Scratch:
+    """Room for a month of `count` series, which each step of a block uses again."""
+
+    def __init__(self, count: int) -> None:
+        self.count, self.room = count, empty(count * 745 * LANES)
+
+    def __call__(self, hours: int) -> Array:
+        """An array (count, hours, LANES), which the next call overwrites."""
+        return self.room[: self.count * hours * LANES].reshape(self.count, hours, LANES)
+
+
 def seed_block(seed: int, block: int) -> Array:
     """The random streams of one block, each a xoshiro128++ generator (Blackman and Vigna) for every path.
 

@@ -1,6 +1,7 @@
 """What programs and downloaded notebooks of each release import and call.
 
 In a signature, ``:`` marks a parameter that is passed by keyword only and ``=`` one that has a default.
+A name without one need only exist: no notebook builds a market model from its fields, which are its file's format.
 `make released` runs the notebooks themselves.
 """
 

@@ -118,7 +118,9 @@ class Clearing:
         """The year's errors as factors of mean one, from standard normal `draws` (errors, LANES)."""
         return np.exp(self.errors * draws - self.errors**2 / 2)
 
-    def __call__(self, states: Array, climate: Array, days: Array, factors: Array, build_out: Array) -> Array:
+    def __call__(
+        self, states: Array, climate: Array, days: Array, factors: Array, build_out: Array, out: Array | None = None
+    ) -> Array:
         """Wind's and solar's capacity factors, residual load and the price at a level of one, (4, hours, LANES).
 
         `days` are the edges of the local days, and `build_out` is the one that each path follows.
@@ -132,6 +134,6 @@ class Clearing:
         flexible = np.maximum(solar - self.weights[1] * self.tilt[1] * self.standing[1], 0)
         rows = *factors[:2], wind, solar / factors[1], flexible / factors[1]
         lanes = np.array([*rows, factors[2] * (1 + added[3]), offset, added[2]], f32)
-        out = kernels.empty(4, states.shape[1], LANES)
+        out = kernels.empty(4, states.shape[1], LANES) if out is None else out
         kernels.clear_market(states, np.ascontiguousarray(climate), days, lanes, self.curve, self.constants, out)
         return out

@@ -1,6 +1,6 @@
 """The market model laid out on a schedule: its hourly step and its futures marks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,7 @@ class _Block:
     lasting: Array  # the part of each year's errors that all years share
     draws: Array  # this year's errors, in standard deviations
     year: int = 0
+    scratch: kernels.Scratch = field(default_factory=lambda: kernels.Scratch(9))
 
 
 def _level_steps(covariance: Array, keep: Array) -> Array:
@@ -107,7 +108,7 @@ class MarketEngine:
         if begin == -self.lead:
             for stream, modes, root in zip(state.random, state.modes, self.roots, strict=False):
                 modes[:] = root @ kernels.normals(stream, len(root))
-        states = kernels.empty(4, end - begin, LANES)
+        states, out, (level,) = np.split(state.scratch(end - begin), [4, 8])
         for i, pack in enumerate(self.packs):
             kernels.advance_pair(state.random[i], state.modes[i].ravel(), *pack, states[2 * i], states[2 * i + 1])
         first, last = np.searchsorted(self.days, [begin + self.lead, end + self.lead])
@@ -122,12 +123,11 @@ class MarketEngine:
             state.year, state.draws = self.years[month], np.sqrt(LASTING) * state.lasting + np.sqrt(1 - LASTING) * fresh
         clear = self.clearings[month]
         factors = clear.factors(state.draws)
-        wind, solar, net, price = clear(states, self.climate[:, span], days, factors, self.build_out)
+        wind, solar, net, price = clear(states, self.climate[:, span], days, factors, self.build_out, out)
         if self.spike_law is not None:
             limit = np.full(len(price), self.threshold, f32)
             kernels.add_spikes(state.random[2], state.spike, self.spike_law, net, f32(-1), limit, price)
-        level, sums = kernels.empty(*price.shape), np.zeros((6, LANES))
-        plan = np.ascontiguousarray(self.plan[:, span])
+        sums, plan = np.zeros((6, LANES)), np.ascontiguousarray(self.plan[:, span])
         kernels.scale_by_level(daily, days, self.evenly[month], plan, states, level, price, sums)
         sums[5] -= (self.running[:, end] - self.running[:, begin])[self.build_out]
         controls = np.vstack([sums[0] - (end - begin), sums[1:], sums[0] * (factors - 1)])

@@ -54,13 +54,14 @@ class Expectations:
         market, hours = self.market, self.market.zone.hours(year, year)
         local, level = market.zone.local(hours), market.level.at(market.months_since_start(hours))
         price, rest = np.empty((len(self.shares), len(hours))), np.empty((9, len(hours)))
+        scratch = kernels.Scratch(4)
         for month in pd.period_range(f"{year}-01", periods=12, freq="M"):
             first, stop = np.searchsorted(local.month, [month.month, month.month + 1])
             span, (pool, draws) = slice(first, stop), self._pool[month.month % POOLS]
             states, clear = np.ascontiguousarray(pool[:, : stop - first]), Clearing(market, month, tilt)
             days, factors = day_edges(local[span]), clear.factors(draws)
             for build_out in range(len(self.shares)):
-                out = clear(states, climate[:, span], days, factors, np.full(LANES, build_out))
+                out = clear(states, climate[:, span], days, factors, np.full(LANES, build_out), scratch(stop - first))
                 price[build_out, span] = out[3].mean(axis=1)
                 if build_out == len(self.shares) // 2:
                     moments = np.einsum("stp,tp->st", states, out[3]) / LANES
@@ -73,6 +74,11 @@ class Expectations:
         prices = level * (price + spike)
         if not prices.mean(axis=1).min() > 0:
             raise InputError(f"this build-out leaves {year} without a positive mean price; state less wind and solar")
+        if not market.additive and year > (last := int(market.end[:4])):
+            # The fleet sets the shape of prices. Their yearly mean stays where the window's last level puts it.
+            held = np.mean(self.year(last)["price"] / self.year(last)["level"]) * market.level.history[-1]
+            factor = held / (self.shares @ prices.mean(axis=1))
+            level, prices = factor * level, factor * prices
         # Futures price all build-outs alike, so each is scaled to the year's one baseload.
         evenly = self.shares @ prices.mean(axis=1) / prices.mean(axis=1)
         return {

@@ -1,6 +1,6 @@
 """The paper's model laid out on a schedule: its hourly step, its expected prices and its futures marks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import signal, special
@@ -25,6 +25,7 @@ class _Block:
     modes: Array  # (states, LANES): what the hours so far predict of the next one's state
     spike: Array
     latest: Array  # the last hour's price and capacity factor
+    scratch: kernels.Scratch = field(default_factory=lambda: kernels.Scratch(4))
 
 
 class PaperEngine:
@@ -91,7 +92,7 @@ class PaperEngine:
 
     def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
         span = slice(begin + self.lead, end + self.lead)
-        weather, residual, factor, price = kernels.empty(4, end - begin, LANES)
+        weather, residual, factor, price = state.scratch(end - begin)
         streams = state.random
         if begin == -self.lead and self.root is not None:
             state.modes += self.root @ kernels.normals(streams[2], len(self.root))

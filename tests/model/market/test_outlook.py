@@ -24,7 +24,10 @@ def test_the_compiled_loop_clears_a_day_as_plain_numpy_does(market):
     wind, solar, price = clear_day(model, hours[day], states, model.outlook.central.at(6.5)[:, None], np.ones((5, 1)))
     np.testing.assert_allclose([drawn["wind"][:, day].T, drawn["solar"][:, day].T], [wind, solar], atol=1e-4)
     np.testing.assert_allclose(
-        drawn["price"][:, day].T, price * drawn["level"][:, day].T * model.level.history[-1], rtol=2e-3, atol=0.05
+        drawn["price"][:, day].T,
+        price * drawn["level"][:, day].T * model._expectations.year(2031)["level"][0],
+        rtol=2e-3,
+        atol=0.05,
     )
     assert (price < 0).any() and price.max() > 50
 
@@ -36,7 +39,16 @@ def test_more_load_raises_residual_load_by_the_part_that_the_curve_does_not_foll
     expected = added * (market.load.at(market.zone, hours) * (1 + before["load_state"]) - market.outlook.adaptation)
     clear = before["residual_load"] > 0.5
     np.testing.assert_allclose((after["residual_load"] - before["residual_load"])[clear], expected[clear], atol=1e-5)
-    assert after["price"].mean() > before["price"].mean()
+
+
+def test_without_quotes_baseload_stays_where_it_is_whatever_is_built(market):
+    views = (market, market.with_growth(solar_growth_mw=25_000), market.with_growth(**FROZEN))
+    means = [each.expected_price(year, year).mean() for each in views for year in ("2025", "2031")]
+    assert np.ptp(means) < 1e-6
+    assert means[0] == pytest.approx(
+        market.expected_price("2024", "2024").mean() / market.level.history[12:].mean() * market.level.history[-1],
+        rel=0.03,
+    )
 
 
 def test_storage_flattens_each_day_and_keeps_its_energy(market):
