@@ -22,7 +22,7 @@ HEADINGS = {
     "cvar_reduction_pct": "CVaR removed (%)",
     "factor": "Capacity factor",
     "front_naive": "Front month, expected output",
-    "front_optimal": "Front month, least variance",
+    "front_optimal": "Front month, own-month slope",
     "front_realised": "Front month, 2025 output",
     "lasso": "LASSO",
     "long_only": "Long-only",

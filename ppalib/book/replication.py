@@ -4,6 +4,7 @@ Each result is named after its file in ``data/paper`` and has that file's keys, 
 """
 
 from collections.abc import Iterable, Mapping
+from typing import cast
 
 import pandas as pd
 
@@ -11,13 +12,15 @@ from ppalib.book.backtest_futures import anatomy, deltas
 from ppalib.book.backtest_overlay import convexity, overlays, quantos, realised
 from ppalib.book.calibration.bands import monthly_bands
 from ppalib.book.calibration.forecasts import one_step_metrics
+from ppalib.book.comparison import counterpart, number
+from ppalib.book.evidence import study
 from ppalib.book.market import discounts, jumps, price_effects, spectra
 from ppalib.contract.terms import PPA
-from ppalib.errors import InputError
+from ppalib.data import load_model
 from ppalib.hedging.risk import scorecard
 from ppalib.hedging.strategies import Hedge, hedge
 from ppalib.market import capture
-from ppalib.market.panel import LOAD, Panel
+from ppalib.market.panel import LOAD, TECHNOLOGIES, Panel
 from ppalib.model.paper import PaperModel
 from ppalib.model.parts.spikes import two_state_intensity
 from ppalib.pricing.strike import price
@@ -64,6 +67,13 @@ def data_tables(models: Mapping[str, PaperModel], panel: Panel, monthly: pd.Data
     }
 
 
+@study(2021, 2025)
+def observed_tables(panel: Panel) -> Tables:
+    """`data_tables` of the observed hours, for the shipped fits."""
+    models = {name: cast(PaperModel, load_model(name, "")) for name in TECHNOLOGIES}
+    return data_tables(models, panel, capture.monthly_statistics(panel))
+
+
 def _quoted_backtest(found: Hedge, monthly: pd.DataFrame, paid: pd.DataFrame) -> pd.DataFrame:
     scenarios, position = found.scenarios, overlays.frontiers(found)["greedy", "unconstrained"].position
     strike, outlook = price(scenarios), anatomy.monthly_outlook(found)
@@ -96,9 +106,13 @@ def _quoted_backtest(found: Hedge, monthly: pd.DataFrame, paid: pd.DataFrame) ->
 
 def backtest_tables(model: PaperModel, monthly: pd.DataFrame, seed: int, paths: int = 10_000) -> Tables:
     """The tables of one simulated backtest of the paper's contract, named without the technology."""
-    found = hedge(model.simulate(PPA(model.technology), paths=paths, seed=seed))
+    return hedge_tables(hedge(model.simulate(PPA(model.technology), paths=paths, seed=seed)), monthly)
+
+
+def hedge_tables(found: Hedge, monthly: pd.DataFrame) -> Tables:
+    """`backtest_tables` for a hedge that is already fitted."""
     paid = realised.realised_families(found, monthly)
-    rate, name = monthly_bands(found.scenarios, monthly)["capture_rate"], f"{model.technology}_2025"
+    rate, name = monthly_bands(found.scenarios, monthly)["capture_rate"], f"{found.scenarios.contract.technology}_2025"
     factors = {
         **_range(f"{name}_realised_value_factor", rate["data"], ("low", "high")),
         **_range(f"{name}_median_value_factor", rate["median"], ("low", "high")),
@@ -135,27 +149,19 @@ def variations(model: PaperModel, seed: int, daily: bool) -> pd.DataFrame:
     return _quoted(values)
 
 
-def _number(value: float, digits: int) -> str:
-    return "–" if pd.isna(value) else f"{round(value, digits) + 0.0:.{digits}f}".replace("-", "−")
-
-
 def beside(paper: pd.DataFrame, runs: Iterable[pd.DataFrame], digits: Mapping[str, int]) -> pd.DataFrame:
     """Cells that read ``paper / ours ± error``, for the paper's rows and the columns named in `digits`.
 
     Ours is the mean over `runs`. The error is their standard deviation, which is the error of one run. It is
     left out where the runs agree exactly, or where there is only one. Keys are compared as text.
     """
-    keys = paper.index.to_frame().astype(str).agg("/".join, axis=1)
-    ours = [run.set_axis(run.index.to_frame().astype(str).agg("/".join, axis=1)) for run in runs]
-    for run in ours:
-        if missing := sorted(set(keys) - set(run.index)) + sorted(set(digits) - set(run.columns)):
-            raise InputError(f"our table has no counterpart of the paper's {missing[0]}")
+    ours = [counterpart(paper, run, list(digits)) for run in runs]
     cells: dict[str, list[str]] = {}
     for column, places in digits.items():
-        values = pd.concat([run.loc[list(keys), column] for run in ours], axis=1).astype(float)
+        values = pd.concat([run[column] for run in ours], axis=1)
         cells[column] = [
-            f"{_number(theirs, places)}\u00a0/ {_number(row.mean(), places)}"
-            + (f"\u00a0±\u00a0{_number(row.std(), places)}" if row.nunique() > 1 else "")
+            f"{number(theirs, places)}\u00a0/ {number(row.mean(), places)}"
+            + (f"\u00a0±\u00a0{number(row.std(), places)}" if row.nunique() > 1 else "")
             for theirs, (_, row) in zip(paper[column], values.iterrows(), strict=True)
         ]
     return pd.DataFrame(cells, paper.index)

@@ -10,6 +10,7 @@ import ppalib
 from ppalib.book.backtest_futures import anatomy, deltas
 from ppalib.book.backtest_overlay import convexity, quantos, realised
 from ppalib.errors import InputError
+from ppalib.hedging.claims import claim_payoffs, underlyings
 from ppalib.hedging.risk import scorecard
 
 
@@ -115,3 +116,27 @@ def test_blocks_lead_from_the_contract_to_its_residual(hedged):
     assert blocks["before"].iloc[0] == pytest.approx(1)
     assert blocks["after"].iloc[-1] == pytest.approx(risk["multi_month"] / risk["unhedged"])
     assert blocks["twice_covariance"].sum() / blocks["gain"].sum() == pytest.approx(2, abs=0.15)
+
+
+def test_the_pieces_of_a_year_add_up_and_a_dearer_year_moves_only_those_with_the_price(hedged):
+    monthly, name = as_observed(hedged, 7), hedged.scenarios.contract.technology
+    pieces = realised.realised_pieces(hedged, monthly)
+    assert 1e3 * pieces.sum() == pytest.approx(hedged.payoff[7])
+    monthly[["baseload", f"{name}_capture"]] += 10
+    mean, own = hedged.scenarios.volume[hedged.split.train].sum(axis=1).mean(), hedged.scenarios.volume[7].sum()
+    moved = realised.realised_pieces(hedged, monthly) - pieces
+    np.testing.assert_allclose(1e3 * moved, [10 * mean, 0, 10 * (own - mean), 0], atol=1e-3)
+
+
+def test_a_simulated_path_with_a_strip_ends_at_its_regression_residual(hedged):
+    position, train = central_quantos(hedged), hedged.split.train
+    book = hedged.payoff + claim_payoffs(hedged.claims, underlyings(hedged.scenarios)) @ position
+    design = np.column_stack([np.ones(len(book)), hedged.scenarios.base / 1e4])
+    left = book - design @ np.linalg.lstsq(design[train], book[train])[0]
+    result = realised.realised_result(hedged, as_observed(hedged, 7), position)
+    np.testing.assert_allclose(1e3 * result[["result", "std"]], [left[7], left[hedged.split.test].std()], rtol=1e-4)
+
+
+def test_a_huge_ridge_leaves_the_futures_hedge(hedged):
+    risk = 1e3 * quantos.ridge_effects(hedged, (1e9,))["std_keur"]
+    np.testing.assert_allclose(risk, hedged.pnl[["semi_static", "multi_month"]].std(), rtol=1e-5)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import ppalib
-from ppalib.book import replication
+from ppalib.book import comparison, replication
 from ppalib.errors import InputError
 
 ROOT = Path(__file__).parents[2]
@@ -56,3 +56,19 @@ def test_our_backtest_has_every_row_and_column_of_the_papers():
         paper = pd.read_csv(PAPER / file, index_col=list(range(table.index.nlevels)))
         cells = replication.beside(paper, [table], dict.fromkeys(paper, 1))
         assert (cells.map(lambda cell: cell.endswith("–")) == paper.isna()).all(axis=None), file
+
+
+def test_each_column_of_the_papers_is_followed_by_ours_in_the_papers_rows():
+    paper = pd.DataFrame({"x": [-1.5, 7.0], "y": [1200.0, None]}, [["wind", "wind"], ["2025-01", "2025-02"]])
+    months = pd.PeriodIndex(["2025-03", "2025-02", "2025-01"], freq="M")
+    ours = pd.DataFrame({"y": [9.0, 5.4, 6.0], "x": [9.0, -0.01, 3.0]}, [["wind"] * 3, months])
+    text = comparison.side_by_side(paper, ours, {"x": ("x", 1), "y": ("y", 0)}).markdown.replace("\u00a0", " ")
+    head, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in text.splitlines())
+    assert head[1:] == ["Paper's x", "Ours", "Paper's y", "Ours"]
+    assert rows == [["Wind, Jan", "−1.5", "3.0", "1,200", "6"], ["Wind, Feb", "7.0", "0.0", "–", "5"]]
+
+
+def test_the_papers_values_are_missed_by_name_outside_the_books_folder(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match="book's folder"):
+        comparison.published("wind-main-risk")

@@ -11,7 +11,7 @@ from ppalib.hedging.strategies import Hedge
 from ppalib.support.arrays import Array
 
 
-def _front_gains(hedge: Hedge) -> Array:
+def front_gains(hedge: Hedge) -> Array:
     """What 1 MW of each month gains from its roll to its settlement [EUR], shape (paths, months)."""
     scenarios, schedule = hedge.scenarios, hedge.scenarios.schedule
     if scenarios.marks is None:
@@ -27,7 +27,7 @@ def delta_diagnostics(hedge: Hedge, monthly: pd.DataFrame) -> pd.DataFrame:
     future's gain. ``ppa_keur`` is what the month really paid, by the `monthly` statistics.
     """
     scenarios, train = hedge.scenarios, hedge.split.train
-    gains, payoffs = _front_gains(hedge)[train], scenarios.payoff(hedge.strike)[train]
+    gains, payoffs = front_gains(hedge)[train], scenarios.payoff(hedge.strike)[train]
     naive = scenarios.volume[train].mean(axis=0) / scenarios.schedule.by_month(1.0)
     optimal = (gains * payoffs).sum(axis=0) / (gains**2).sum(axis=0)
     paid = realised_state(hedge, monthly)[["ppa_keur"]]
@@ -42,7 +42,7 @@ def delta_effectiveness(hedge: Hedge, monthly: pd.DataFrame) -> pd.DataFrame:
     output, or the volumes of least variance.
     """
     scenarios, split, deltas = hedge.scenarios, hedge.split, delta_diagnostics(hedge, monthly)
-    front, strip = _front_gains(hedge), split.centre(scenarios.base)
+    front, strip = front_gains(hedge), split.centre(scenarios.base)
     observed = scenarios.contract.capacity_mw * realised_state(hedge, monthly)["factor"]
     gains = {
         "front_naive": front @ deltas["naive_mw"].to_numpy(),

@@ -67,7 +67,7 @@ def deltas(diagnostics: Frames) -> Figure:
     for ax, name, frame in each:
         x = month_axis(ax, frame.index)
         ax.plot(x, frame["naive_mw"], color=COLOURS["price"], ls="--", label="Expected output")
-        ax.plot(x, frame["optimal_mw"], color=COLOURS[name], ls="-", marker="o", ms=3.5, label="Least variance")
+        ax.plot(x, frame["optimal_mw"], color=COLOURS[name], ls="-", marker="o", ms=3.5, label="Own-month slope")
         ax.set(ylabel="Futures sold (MW)", ylim=(0, 1.35 * frame["naive_mw"].max()))
         ax.legend(loc="upper center", ncols=2, columnspacing=1)
     return figure

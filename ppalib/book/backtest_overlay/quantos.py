@@ -46,8 +46,32 @@ def quanto_weights(hedge: Hedge, position: Array | None = None) -> pd.DataFrame:
     return _by_month(hedge, rows)
 
 
+def ridge_effects(hedge: Hedge, ridges: tuple[float, ...]) -> pd.DataFrame:
+    """The whole catalogue with its ``chosen`` ridge and with each of `ridges`.
+
+    Returns
+    -------
+    The test-set risk, the ``gross`` position, and from `quanto_weights` the mean sign match and the range of the
+    loading over the months.
+    """
+    left, split, rows = hedge.claim_residuals, hedge.split, {}
+    gram, moments = (left[split.train].T @ part[split.train] for part in (left, hedge.residual))
+    positions = {"chosen": hedge.claims["position"].to_numpy()}
+    positions |= {str(ridge): -np.linalg.solve(gram + ridge * np.diag(gram.diagonal()), moments) for ridge in ridges}
+    for ridge, position in positions.items():
+        held = quanto_weights(hedge, position)
+        rows[ridge] = {
+            "std_keur": (hedge.residual + left @ position)[split.test].std(ddof=1) / 1e3,
+            "gross": np.abs(position).sum(),
+            "sign_match_pct": held["sign_match_pct"].mean(),
+            "least_loading": held["loading"].min(),
+            "greatest_loading": held["loading"].max(),
+        }
+    return pd.DataFrame(rows).T.rename_axis("ridge")
+
+
 def sign_conditions(gram: Array, moments: Array) -> dict[str, object]:
-    """The conditions of prp-orthant-signs for the residual moments C and b of CC, PP, CP and PC.
+    """The conditions of prp-orthant-signs for the residual moments Γ and b of CC, PP, CP and PC.
 
     ``alone`` counts the claims that would have the expected sign if held alone, and ``together`` those that
     have it in the joint position. The proposition needs ``alone`` = 4 and ``overlap`` < ``bound``.
