@@ -21,7 +21,7 @@ test: .venv/installed
 test-slow: .venv/installed
 	$(BIN)/python -m pytest -n 2 -m slow
 
-# make references CHAPTERS="pricing market" refreshes only those. The deck is named slides.
+# make references CHAPTERS="pricing market" refreshes only those.
 references: .venv/installed
 	$(BIN)/python -m ppalib.book.publish references $(CHAPTERS)
 

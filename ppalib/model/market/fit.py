@@ -26,9 +26,9 @@ from ppalib.support.arrays import Array
 REAL_MODES = 2  # one fewer than in the paper's model, as the level has taken the slowest one's place
 ROUNDS = 8  # of `_anchored`, which has settled by then
 # Two constants that no window can measure. Both are drawn from all German years of 2015-2025, by the studies
-# `adaptation` and `year_errors` of the book's chapter on validation.
+# `constants.adaptation` and `forecasts.market_model` of the book's chapter on validation.
 ADAPTATION = 0.87
-YEAR_ERRORS = (0.083, 0.080, 0.033, 0.154, 0.021)
+YEAR_ERRORS = (0.086, 0.081, 0.033, 0.158, 0.033)
 
 
 def _fit_load(panel: Panel) -> tuple[LoadLevel, Array]:
