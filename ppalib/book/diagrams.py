@@ -23,7 +23,8 @@ def _canvas(height: float) -> Axes:
 
 
 def _text(ax: Axes, x: float, y: float, words: str, **style: Any) -> None:
-    ax.text(x, y, words, **{"size": 9.5, "ha": "center", "va": "center", "color": _INK} | style)
+    usual: dict[str, Any] = {"size": 9.5, "ha": "center", "va": "center", "color": _INK}
+    ax.text(x, y, words, **usual | style)
 
 
 def _box(ax: Axes, x: float, y: float, width: float, title: str, detail: str, colour: str = GREY) -> None:
