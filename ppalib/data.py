@@ -40,7 +40,7 @@ def data_folder(data: str | Path | None = None) -> Path | None:
 def describe_data() -> str:
     """One sentence on the data in use."""
     if data_folder() is None:
-        return "Shipped fits and monthly statistics of observed German data; single hours are simulated."
+        return "Shipped fits and statistics of observed German data."
     months = load_panel().months
     return f"Observed hourly data, {months[0]} to {months[-1]}."
 

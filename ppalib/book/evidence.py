@@ -166,7 +166,7 @@ def study(
 
 def studies() -> dict[str, Study[Any]]:
     """Every study under ``ppalib.book``, by name."""
-    found = {}
+    found: dict[str, Study[Any]] = {}
     for module in pkgutil.walk_packages([str(Path(__file__).parent)], "ppalib.book."):
         if not module.name.startswith("ppalib.book.publish") and not module.name.endswith(("__main__", ".rebuild")):
             members = vars(import_module(module.name)).values()

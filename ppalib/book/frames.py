@@ -1,13 +1,13 @@
 """Tables as JSON that keeps their labels and types, with one line for each column."""
 
 import json
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from ppalib.errors import InputError
 
-Table = pd.DataFrame | pd.Series
+Table: TypeAlias = pd.DataFrame | pd.Series
 DIGITS = 7
 WEEK = pd.Timedelta(days=7) - pd.Timedelta(hours=1)  # the week in which the clocks go forward
 

@@ -192,7 +192,7 @@ def choose_orders(
     months, listed = exposure.schedule.months, tradable(exposure, products)
     rows = np.setdiff1d(np.arange(len(exposure.base)), Split.of(len(exposure.base)).test)
     held = np.zeros((2, len(months))) if booked is None else megawatts(booked, months)
-    hurdles, sizes = _Hurdles.of(len(rows), held.any()), np.zeros(len(listed), int)
+    hurdles, sizes = _Hurdles.of(len(rows), bool(held.any())), np.zeros(len(listed), int)
     per_mw = exposure.base[rows].mean(axis=0)
     for _, part in listed.groupby(pd.PeriodIndex(listed["start"], freq="M").year):
         inside = delivers(part, months)
@@ -204,7 +204,7 @@ def choose_orders(
             part = part[base]
             year = _year(exposure, part, held, rows, spread)
         strip = np.flatnonzero(part["product"] == "base")[_tiling(part[part["product"] == "base"], months)]
-        found = np.array([year.descend(frozenset(start)) for start in ([], strip.tolist())])
+        found = np.array([year.descend(frozenset(start.tolist())) for start in (strip[:0], strip)])
         if (scores := year.score(found)).min() < (1 - hurdles.band) * year.score(0 * found[0]):
             sizes[part.index] = found[scores.argmin()]
     return listed.assign(mw=sizes)[sizes != 0].reset_index(drop=True)

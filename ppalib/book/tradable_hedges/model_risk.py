@@ -68,7 +68,7 @@ def cross_score(
         raise InputError(f"position must hold a number for each of the hedge's {len(hedge.claims)} claims")
     held, position = hedge.claims[position != 0], position[position != 0]
 
-    def before_futures(world: list[Scenarios]) -> Array:
+    def before_futures(world: Sequence[Scenarios]) -> Array:
         contracts = sum(each.payoff(k).sum(axis=1) for each, k in zip(world, hedge.strikes, strict=True))
         return contracts + (catalogue_payoffs(held, world) - held["price"].to_numpy()) @ position
 

@@ -49,7 +49,7 @@ def credit_exposure(members: Sequence[Scenarios], prices: Sequence[Price]) -> pd
     first = members[0]
     schedule, count = first.schedule, len(first.schedule.months)
     dates = np.flatnonzero((count <= MONTHLY) | (schedule.months.month % 3 == 1) | (np.arange(count) == 0))
-    basis = np.array([_basis(_known(first, month)) for month in dates])
+    basis = np.array([_basis(_known(first, int(month))) for month in dates])
     age = np.arange(count) - dates[:, None]
     windows = np.array([age >= 0, (age < 0) & (age >= -12)], float)  # still to come, and the last year
     ours, theirs = np.zeros((2, len(dates), first.paths))
@@ -61,7 +61,7 @@ def credit_exposure(members: Sequence[Scenarios], prices: Sequence[Price]) -> pd
         value = fitted[:, 0] + slope[:, None] * news
         ours += np.maximum(value, 0)
         theirs += np.maximum(-value, 0)
-    columns = {}
+    columns: dict[str, Array] = {}
     for side, amounts in {"ours": ours, "theirs": theirs}.items():
         columns |= {f"{side}_expected": amounts.mean(axis=1), f"{side}_95": np.quantile(amounts, 0.95, axis=1)}
     table = pd.DataFrame(columns).div(schedule.discount[schedule.edges[dates]], axis=0)
