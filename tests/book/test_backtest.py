@@ -68,7 +68,10 @@ def test_with_a_fixed_volume_the_naive_delta_is_optimal_and_its_strip_is_perfect
     np.testing.assert_allclose(found["ratio"], 1, atol=0.05)
     rules = deltas.delta_effectiveness(fixed, ppalib.load_monthly())
     assert rules.loc["strip_naive", "std_reduction_pct"] == pytest.approx(100)
-    assert rules.loc["front_naive", "std_reduction_pct"] < 90
+    # Selling at each roll leaves exactly the moves of the marks before it.
+    schedule = fixed.scenarios.schedule
+    sold_at = fixed.scenarios.marks[fixed.split.test][:, schedule.leg_time == schedule.leg_month].astype(float)
+    assert 1e3 * rules.loc["front_naive", "std_keur"] == pytest.approx(7 * sold_at.sum(axis=1).std(ddof=1), rel=1e-4)
 
 
 def test_the_four_orthants_cancel_a_product(planted):
