@@ -25,6 +25,7 @@ def _publish(materials: Materials, out: Path, render: Callable[[Materials, Path]
 def build(book: Book, out: Path) -> Path:
     """Write the whole book into `out`, with Quarto if there is one, and return its first page."""
     check_folder(out)
+    book.refuse_long_lines()
     quarto = shutil.which("quarto")
     return _publish(gather(book), out, partial(with_quarto.render, quarto=quarto) if quarto else with_pandoc.render)
 

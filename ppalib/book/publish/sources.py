@@ -48,7 +48,7 @@ class Book:
         path = self.root / chapter.file
         if not path.is_file():
             raise InputError(f"{chapter.file} is listed in _quarto.yml but does not exist.")
-        return path.read_text(encoding="utf-8")
+        return path.read_text(encoding="utf-8-sig")
 
     def cells(self) -> list[list[Cell]]:
         """The cells of each chapter."""
@@ -78,6 +78,10 @@ class Book:
         """One message for each line of code that would not fit its page."""
         return [report for chapter in self.documents for report in long_lines(chapter.file, self.text(chapter))]
 
+    def refuse_long_lines(self) -> None:
+        if reports := self.long_lines():
+            raise InputError("\n".join([*reports, "Shorten each, or fold its cell with '#| code-fold: true'."]))
+
     def select(self, names: list[str]) -> tuple[Chapter, ...]:
         """The chapters and decks with these names or paths, in the book's order."""
         wanted = {Path(name).stem for name in names}
@@ -102,8 +106,7 @@ def read_book(root: Path | None = None, student: bool = False) -> Book:
     chapters += [Chapter(file, "Appendices", appendix=True) for file in book.get("appendices", [])]
     metadata = {key: book[key] for key in ("title", "subtitle", "author") if key in book}
     metadata["lang"] = config["lang"]
-    decks = [*root.glob("slides.qmd"), *sorted(root.glob("slides/*.qmd"))]
-    slides = tuple(Chapter(path.relative_to(root).as_posix()) for path in decks)
+    slides = tuple(Chapter(f"slides/{path.name}") for path in sorted(root.glob("slides/*.qmd")))
     return Book(root, tuple(chapters), metadata, config["bibliography"], book["output-file"] + ".pdf", slides, student)
 
 

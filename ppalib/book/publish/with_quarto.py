@@ -5,7 +5,9 @@ import re
 import shutil
 import subprocess
 import sys
+import warnings
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
 from ppalib.book.publish.delivery import claim, claimed, remove
@@ -65,8 +67,11 @@ def prepare(root: Path, files: Collection[str] | None = None, student: bool = Fa
     book = read_book(root, student)
     chosen = [chapter for chapter in book.chapters if files is None or chapter.file in files]
     if len(chosen) == len(book.chapters):
+        book.refuse_long_lines()
         _write(gather(book), root, whole=True)
     else:
+        for report in replace(book, chapters=tuple(chosen), slides=()).long_lines():
+            warnings.warn(report, stacklevel=1)
         known = labels(book) if any(_names_titles(book, chapter) for chapter in chosen) else {}
         _write(Materials(book, known, run(book, chosen)), root, whole=False)
 

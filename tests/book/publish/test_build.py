@@ -69,7 +69,7 @@ def test_quarto_reports_standard_error_and_refuses_an_unknown_citation(sample, t
         build(sample, tmp_path / "out")
 
 
-def test_a_preview_warns_of_long_lines_that_show(sample, tmp_path):
+def test_a_long_line_that_shows_fails_a_build_but_not_a_preview(sample, tmp_path):
     fits, long = "#" * 76, "#" * 77
     options = ["code-fold: true", "echo: false", "include: false", f"fig-alt: {'x' * 80}"]
     body = [f"```{{python}}\n#| {option}\n{fits}\n{long}\n```" for option in options] + [f"```sh\n{long}\n```"]
@@ -78,6 +78,8 @@ def test_a_preview_warns_of_long_lines_that_show(sample, tmp_path):
     assert [str(one.message) for one in caught] == [
         f"chapters/extra.qmd, line {line}: 77 characters of code, but 76 fit." for line in (24, 28)
     ]
+    with pytest.raises(InputError, match="line 24: 77 characters"):
+        build(sample, tmp_path / "out")
 
 
 def test_a_deck_refuses_an_unknown_label_and_reports_a_slide_that_runs_over(sample, tmp_path):
