@@ -44,10 +44,10 @@ book:
         - chapters/conclusion.qmd
     - part: "Beyond the paper"
       chapters:
-        - chapters/own-contract.qmd
         - chapters/market-model.qmd
         - chapters/validation.qmd
         - chapters/tradable-hedges.qmd
+        - chapters/own-contract.qmd
         - chapters/joint-contracts.qmd
     - part: "The course"
       chapters:
