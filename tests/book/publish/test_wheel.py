@@ -147,5 +147,5 @@ def test_a_notebook_runs_in_an_empty_folder_without_the_book_extra(out, environm
     client.execute(cwd=str(tmp_path), env=environment, cleanup_kc=True)
     shown = str([cell.get("outputs") for cell in notebook.cells])
     assert "<b>90 rows</b>" in shown
-    assert "single hours are simulated" in shown
+    assert "Shipped fits and statistics" in shown
     assert not list(tmp_path.iterdir())

@@ -119,11 +119,13 @@ function Image(image)
 end
 
 -- Typst leaves no gap between a case and its condition, and a wide one after an operator's name.
+-- Pandoc rounds the widths of \; and \! to whole ems.
 function Math(math)
   if pdf then
     math.text = math.text
       :gsub("\\begin{cases}.-\\end{cases}", function(cases) return (cases:gsub("&", "&\\quad ")) end)
       :gsub("\\operatorname(%b{}[(%[])", "\\mathrm%1")
+      :gsub("\\(.)", { [";"] = "\\:", ["!"] = "" })
     return math
   end
 end
