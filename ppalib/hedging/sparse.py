@@ -105,8 +105,8 @@ def lasso_path(gram: Array, target: Array, long_only: bool = False, most: int = 
             target / first, gram / unit, n_samples=1, max_iter=4 * most, method="lasso", positive=long_only
         )
     path = np.where(np.abs(path) > 1e-12, path, 0).T * (first / unit)
-    if long_only and len(path) > 1 and penalties[-1] > 0:
-        # The solver's last long-only step can run to the least-squares fit under a wrong penalty.
+    if long_only and len(path) > 1:
+        # The solver can give its last long-only step a wrong penalty, even zero.
         penalties[-1] = max((target - gram @ path[-1]).max() / first, 0)
     small = np.logical_and.accumulate(np.count_nonzero(path, axis=1) <= most)
     return first * penalties[small], path[small]
