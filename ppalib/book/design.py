@@ -62,16 +62,18 @@ def martingale_test(scenarios: Scenarios, marks: Array, rows: Array) -> pd.DataF
     """Regress each leg's gain on its opening mark, on the paths `rows`.
 
     A martingale's gain has no ``mean`` [EUR/MWh] and no ``slope``, so that ``t_mean`` and ``t_slope`` are
-    about standard normal. A mark that is the same on all paths has no slope to test.
+    about standard normal. A mark that is the same on all paths has no slope to test (NaN), and a mean
+    within the rounding of single-precision marks counts as no evidence.
     """
     schedule = scenarios.schedule
     hours = schedule.by_month(1.0)[schedule.leg_month]
     gains, opening = leg_gains(schedule, marks[rows], scenarios.base[rows]) / hours, marks[rows] / hours
+    rounding = np.finfo(np.float32).eps * np.abs(opening).mean(axis=0)  # more paths do not average it away
     mean, opening = gains.mean(axis=0), opening - opening.mean(axis=0)
     squares = np.where(opening.std(axis=0) > 1e-4, (opening**2).sum(axis=0), np.nan)
     slope = (opening * gains).sum(axis=0) / squares
     error = np.sqrt(((opening * (gains - mean - slope * opening)) ** 2).sum(axis=0)) / squares  # White's
-    t_mean = mean / np.maximum(gains.std(axis=0, ddof=1), 1e-12) * np.sqrt(len(rows))
+    t_mean = mean / np.maximum(gains.std(axis=0, ddof=1) / np.sqrt(len(rows)), rounding + 1e-12)
     index = pd.MultiIndex.from_arrays([schedule.leg_time, schedule.leg_month], names=["time", "month"])
     return pd.DataFrame({"mean": mean, "t_mean": t_mean, "slope": slope, "t_slope": slope / error}, index)
 
