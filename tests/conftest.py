@@ -61,6 +61,19 @@ def hedged(scenarios):
 
 
 @pytest.fixture(scope="session")
+def persistent_fits():
+    """The paper's model as 0.1.0 fitted it. Its price has a slow mode, so that deferred futures move too."""
+    files = {"wind": "paper-model-1.json", "solar": "paper-model-1-solar.json"}
+    return {name: ppalib.load_model(Path(__file__).parent / "released" / file) for name, file in files.items()}
+
+
+@pytest.fixture(scope="session")
+def persistent(model, persistent_fits):
+    """Like `scenarios`, under the fit with a slow mode."""
+    return persistent_fits[model.technology].simulate(ppalib.PPA(model.technology))
+
+
+@pytest.fixture(scope="session")
 def planted():
     """A hedge of two months whose price and output are flat within each month, and independent normals."""
     contract, random = ppalib.PPA("wind", 10, "2025-01", "2025-02"), np.random.default_rng(3)

@@ -12,13 +12,29 @@ from ppalib.hedging.futures import leg_gains
 
 
 @pytest.fixture(scope="module")
-def daily(model):
-    return ppalib.hedge(model.simulate(ppalib.PPA(model.technology), rebalance="daily"))
+def rolled(persistent):
+    return ppalib.hedge(persistent)
 
 
-def test_exact_marks_are_martingales(scenarios):
-    t = marks.martingale_test(scenarios, scenarios.marks, np.arange(scenarios.paths))[["t_mean", "t_slope"]]
-    assert t.abs().max(axis=None) < 4.5
+@pytest.fixture(scope="module")
+def daily(model, persistent_fits):
+    return ppalib.hedge(persistent_fits[model.technology].simulate(ppalib.PPA(model.technology), rebalance="daily"))
+
+
+def test_exact_marks_are_martingales(scenarios, persistent):
+    for each in (scenarios, persistent):
+        t = marks.martingale_test(each, each.marks, np.arange(each.paths))[["t_mean", "t_slope"]]
+        assert t["t_mean"].notna().all()
+        assert t.abs().max(axis=None) < 4.5
+
+
+def test_a_cent_of_drift_shows_in_a_mark_that_does_not_move(scenarios):
+    schedule, shifted = scenarios.schedule, scenarios.marks.copy()
+    leg = np.flatnonzero(schedule.leg_time == 0)[-1]  # the most distant future
+    shifted[:, leg] -= 0.01 * schedule.by_month(1.0)[schedule.leg_month[leg]]
+    found = marks.martingale_test(scenarios, shifted, np.arange(scenarios.paths)).iloc[leg]
+    assert found["mean"] == pytest.approx(0.01, rel=0.01)
+    assert found["t_mean"] > 100
 
 
 def test_the_martingale_test_is_a_regression_with_robust_errors(scenarios):
@@ -29,8 +45,8 @@ def test_the_martingale_test_is_a_regression_with_robust_errors(scenarios):
     np.testing.assert_allclose([found["slope"], found["t_slope"]], [fit.params[1], fit.tvalues[1]], rtol=1e-4)
 
 
-def test_estimated_marks_track_exact_ones_but_are_no_martingales(hedged):
-    scenarios, split, schedule = hedged.scenarios, hedged.split, hedged.scenarios.schedule
+def test_estimated_marks_track_exact_ones_but_are_no_martingales(rolled):
+    scenarios, split, schedule = rolled.scenarios, rolled.split, rolled.scenarios.schedule
     leg = np.flatnonzero((schedule.leg_time == 6) & (schedule.leg_month == 6))[0]
     near = marks.neighbour_marks(scenarios, split)
     for estimate in (near, marks.linear_marks(scenarios, split, scenarios.base)):
@@ -54,13 +70,13 @@ def test_production_futures_replicate_a_payoff_that_is_linear_in_volume(hedged):
     assert left[hedged.split.test].std() < 0.05 * payoff.std()
 
 
-def test_daily_trading_leaves_no_more_risk_than_monthly_rolls(hedged, daily):
+def test_daily_trading_leaves_no_more_risk_than_monthly_rolls(rolled, daily):
     for strategy in ("front_month", "multi_month"):
-        assert daily.pnl[strategy].std() <= 1.01 * hedged.pnl[strategy].std()
+        assert daily.pnl[strategy].std() <= 1.01 * rolled.pnl[strategy].std()
 
 
-def test_a_regression_for_each_day_loses_to_monthly_rolls(hedged, daily):
-    assert local_residual(daily, groups=1)[daily.split.test].std() > 1.2 * hedged.pnl["multi_month"].std()
+def test_a_regression_for_each_day_loses_to_monthly_rolls(rolled, daily):
+    assert local_residual(daily, groups=1)[daily.split.test].std() > 1.2 * rolled.pnl["multi_month"].std()
 
 
 def test_groups_find_a_planted_position_that_depends_on_the_state(hedged):

@@ -12,6 +12,8 @@ from ppalib.desk.report.claims import MOST_CLAIMS
 from ppalib.hedging import futures
 from ppalib.hedging.claims import catalogue_payoffs
 
+SALE = ppalib.PPA("wind", 30, end="2025-02", side="seller", shape="monthly_baseload", baseload_mw=5)
+
 
 @pytest.mark.parametrize(("claims", "side"), [("options", "buyer"), ("swaps", "seller")])
 def test_the_printed_trades_leave_the_printed_risk(claims, side):
@@ -32,10 +34,9 @@ def test_the_printed_trades_leave_the_printed_risk(claims, side):
 
 @pytest.mark.parametrize("rebalance", ["monthly", "daily"])
 @pytest.mark.parametrize(("ridge", "tolerance"), [(0, 1e-3), (futures.DEFERRED_RIDGE, 0.05)])
-def test_a_baseload_sale_is_hedged_by_buying_it_back(rebalance, ridge, tolerance, monkeypatch):
+def test_a_baseload_sale_is_hedged_by_buying_it_back(rebalance, ridge, tolerance, monkeypatch, persistent_fits):
     monkeypatch.setattr(futures, "DEFERRED_RIDGE", ridge)
-    terms = {"side": "seller", "shape": "monthly_baseload", "baseload_mw": 5}
-    sale = ppalib.simulate(ppalib.PPA("wind", 30, end="2025-02", **terms), 1000, rebalance=rebalance)
+    sale = persistent_fits["wind"].simulate(SALE, 1000, rebalance=rebalance)
     trades = Trades.of(ppalib.hedge(sale))
     first = trades.inception()
     assert first["Trade"].tolist() == ["Buy", "Buy"]
@@ -43,6 +44,17 @@ def test_a_baseload_sale_is_hedged_by_buying_it_back(rebalance, ridge, tolerance
     assert first["Energy (MWh)"].tolist() == pytest.approx([5 * 744, 5 * 672], rel=tolerance)
     assert trades.rolls()["Mean (MW)"].tolist() == pytest.approx([5, 5], rel=tolerance)
     assert trades.term_sheet().empty
+
+
+@pytest.mark.parametrize("ridge", [0, futures.DEFERRED_RIDGE])
+def test_the_ridge_shrinks_a_future_that_hardly_moves_by_its_closed_form(ridge, monkeypatch):
+    monkeypatch.setattr(futures, "DEFERRED_RIDGE", ridge)
+    sale = ppalib.simulate(SALE, 1000)
+    hedge, gains = ppalib.hedge(sale), futures.leg_gains(sale.schedule, sale.marks, sale.base)
+    (january, both), (_, february) = np.cov(gains[hedge.split.train][:, sale.schedule.leg_time == 0].T)
+    own = february - both**2 / january  # the variance that January's future cannot hedge
+    expected = 5 * 672 * own / (own + ridge**2 * january)
+    assert Trades.of(hedge).inception()["Energy (MWh)"].iloc[1] == pytest.approx(expected, rel=0.01)
 
 
 def test_test_paths_choose_nothing():

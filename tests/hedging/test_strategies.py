@@ -57,13 +57,17 @@ def test_deterministic_production_is_hedged_to_zero():
     assert removed["baseload"] < 0.95 and removed[["multi_month", "semi_static"]].min() > 1 - 1e-8
 
 
-def test_deterministic_production_is_hedged_away_on_the_models_marks(scenarios, monkeypatch):
-    megawatts = np.linspace(20, 5, 12)
-    volume = np.tile(megawatts * scenarios.schedule.by_month(1.0), (10_000, 1))
-    fixed = replace(scenarios, volume=volume, revenue=megawatts * scenarios.base)
-    assert ppalib.hedge(fixed).to_frame().loc["multi_month", "std_reduction"] > 0.99
+def test_deterministic_production_is_hedged_away_on_the_models_marks(scenarios, persistent, monkeypatch):
+    def reduction(paths):
+        megawatts = np.linspace(20, 5, 12)
+        volume = np.tile(megawatts * paths.schedule.by_month(1.0), (10_000, 1))
+        fixed = replace(paths, volume=volume, revenue=megawatts * paths.base)
+        return ppalib.hedge(fixed).to_frame().loc["multi_month", "std_reduction"]
+
+    assert reduction(persistent) > 0.99
     monkeypatch.setattr(futures, "DEFERRED_RIDGE", 1e-5)  # the rest is the price of keeping positions small
-    assert ppalib.hedge(fixed).to_frame().loc["multi_month", "std_reduction"] > 0.9999
+    assert reduction(persistent) > 0.9999
+    assert reduction(scenarios) > 0.9999
 
 
 def test_risk_measures_of_a_normal_law():

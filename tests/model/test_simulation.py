@@ -13,8 +13,8 @@ from ppalib import PPA, InputError, Scenarios
 from ppalib.hedging.futures import leg_gains
 
 
-def assert_zero_mean(per_path, deviations=4.0):
-    error = per_path.std(axis=0) / np.sqrt(len(per_path))
+def assert_zero_mean(per_path, deviations=4.0, rounding=0.0):
+    error = np.maximum(per_path.std(axis=0) / np.sqrt(len(per_path)), rounding)
     assert np.abs(per_path.mean(axis=0) / error).max() < deviations
 
 
@@ -38,7 +38,7 @@ def test_the_gaussian_covariance_term_matches_steins_formula(model):
     points, weights = np.sqrt(state[0, 0]) * nodes[:, None], weights / weights.sum()
     slope = weights @ (curves.capacity_factor(points + 1e-5) - curves.capacity_factor(points - 1e-5)) / 2e-5
     stein = state[0, 1] * slope.sum() / (weights @ curves.capacity_factor(points)).sum()
-    runs = [ppalib.price(gaussian.simulate(contract, 2048, seed)).monthly.iloc[5:] for seed in range(8)]
+    runs = [ppalib.price(gaussian.simulate(contract, 4096, seed)).monthly.iloc[5:] for seed in range(8)]
     found = np.array([np.average(run["covariance"], weights=run["volume"]) for run in runs])
     assert found.mean() == pytest.approx(stein, abs=5 * found.std(ddof=1) / np.sqrt(8))
     assert found.std() < 0.2 * abs(stein)
@@ -64,14 +64,18 @@ def test_settlements_are_those_of_the_hourly_paths(model):
 
 
 @pytest.mark.parametrize("rebalance", ["monthly", "daily"])
-def test_marks_are_martingales(model, rebalance):
+@pytest.mark.parametrize("fit", ["shipped", "persistent"])
+def test_marks_are_martingales(model, persistent_fits, fit, rebalance):
+    model = model if fit == "shipped" else persistent_fits[model.technology]
     contract = PPA(model.technology, 1, "2025-01", "2025-07", discount_rate=0.1)
     scenarios = model.simulate(contract, 6000, 3, rebalance=rebalance)
     schedule = scenarios.schedule
     gains = leg_gains(schedule, scenarios.marks, scenarios.base)
-    assert_zero_mean(gains, 4.6)
+    rounding = np.spacing(scenarios.marks.mean(axis=0))  # without a slow mode, all that moves a distant mark
+    assert_zero_mean(gains, 4.6, rounding)
     later = schedule.leg_time > 0  # and no gain can be foretold from the mark before it
-    assert_zero_mean((gains * (scenarios.marks - scenarios.marks.mean(axis=0)))[:, later], 4.6)
+    surprise = scenarios.marks - scenarios.marks.mean(axis=0, dtype=float)
+    assert_zero_mean((gains * surprise)[:, later], 4.6, rounding[later] ** 2)
 
 
 def test_more_paths_extend_fewer_and_another_seed_differs(model):

@@ -43,11 +43,15 @@ def test_the_standard_error_is_the_spread_over_seeds():
     assert np.mean([result.standard_error for result in results]) == pytest.approx(spread, rel=0.3)
 
 
-def test_controls_cut_the_error_to_a_third_without_moving_the_mean(scenarios):
+def test_controls_cut_the_error_of_a_persistent_price_to_a_third(persistent):
+    assert ppalib.price(persistent).standard_error < ppalib.price(replace(persistent, controls=None)).standard_error / 3
+
+
+def test_controls_cut_the_error_without_moving_the_mean(scenarios):
     sharp, plain = ppalib.price(scenarios), ppalib.price(replace(scenarios, controls=None))
     assert plain.fair_strike == pytest.approx(scenarios.revenue.sum() / scenarios.volume.sum())
     assert sharp.fair_strike == pytest.approx(plain.fair_strike, abs=4 * plain.standard_error)
-    assert sharp.standard_error < plain.standard_error / 3
+    assert sharp.standard_error < plain.standard_error / 2
     assert np.abs(scenarios.controls.mean(axis=0) / scenarios.controls.std(axis=0)).max() < 4 / np.sqrt(10_000)
 
 

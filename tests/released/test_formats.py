@@ -20,7 +20,9 @@ def holds(new, old):
     return all(holds(new[key], value) for key, value in old.items()) if isinstance(old, dict) else new == old
 
 
-@pytest.mark.parametrize("name", ["paper-model-1.json", "market-model-1.json", "market-model-2.json"])
+@pytest.mark.parametrize(
+    "name", ["paper-model-1.json", "paper-model-1-solar.json", "market-model-1.json", "market-model-2.json"]
+)
 def test_a_model_loses_nothing(name):
     stored, read = (
         json.loads((HERE / name).read_text("utf-8")),

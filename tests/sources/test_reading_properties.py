@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import openpyxl
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -69,6 +70,7 @@ CHOICES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:solar_mw is missing in 1 of 72 hours:ppalib.errors.DataWarning")
 @settings(derandomize=True, max_examples=300, deadline=None, database=None)
 @given(st.fixed_dictionaries({name: st.sampled_from(values) for name, values in CHOICES.items()}))
 def test_any_layout_reads_back(tmp_path_factory, style):
@@ -104,6 +106,7 @@ def test_any_layout_reads_back(tmp_path_factory, style):
     np.testing.assert_allclose(frame["solar_mw"], means, atol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:load_mw is missing in:ppalib.errors.DataWarning")
 @settings(derandomize=True, max_examples=60, deadline=None, database=None)
 @given(st.sets(st.integers(1, 190), max_size=12), st.integers(0, 48), st.sampled_from(STARTS))
 def test_lost_rows_lose_their_hours_and_files_merge(tmp_path_factory, lost, cut, day):

@@ -83,8 +83,8 @@ def test_marks_along_a_simulated_path_are_the_simulators(model, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["wind", "solar", "market"])
-def test_marks_use_nothing_after_their_roll(name, stand_in):
-    model, contract = ppalib.load_model(name, ""), ppalib.PPA("solar" if name == "solar" else "wind")
+def test_marks_use_nothing_after_their_roll(name, stand_in, market, persistent_fits):
+    model, contract = persistent_fits.get(name, market), ppalib.PPA("solar" if name == "solar" else "wind")
     schedule = walk_forward.settled(contract, stand_in).schedule
     other = changed(stand_in, stand_in.hours >= schedule.hours[schedule.times[5]])
     before, after = (model.marks_along(contract, panel) for panel in (stand_in, other))
@@ -103,9 +103,22 @@ def test_market_marks_start_at_the_simulators_and_follow_a_planted_level(market,
         return market.marks_along(contract, replace(stand_in, frame=frame))
 
     assert marks(1)[schedule.leg_time == 0] == pytest.approx(scenarios.marks[0, schedule.leg_time == 0], rel=1e-5)
-    late = schedule.leg_time >= 3
-    left = 0.5 ** ((schedule.leg_month - schedule.leg_time + 0.5) / 24)  # of the log level, in mid-delivery
-    assert (marks(2) / marks(1))[late] == pytest.approx(2 ** left[late], rel=0.005)
+    level, factors = market.level, market.level.factors
+
+    def covariance(first, second):
+        """Of the log level at two times, in months."""
+        early, late = sorted([first / 12, second / 12])
+        return factors.covariance(np.array([early]), level.error)[0].sum(0) @ np.exp(-factors.rates * (late - early))
+
+    def share(roll, month):
+        """What mid-delivery keeps of a shift in all months seen: one Gaussian regression, not a filter."""
+        seen = range(1, roll + 1)
+        among = np.array([[covariance(a, b) for a in seen] for b in seen]) + level.noise * np.eye(roll)
+        return np.linalg.solve(among, [covariance(a, month + 0.5) for a in seen]).sum()
+
+    later = schedule.leg_time > 0
+    expected = [2 ** share(*leg) for leg in zip(schedule.leg_time[later], schedule.leg_month[later], strict=True)]
+    assert (marks(2) / marks(1))[later] == pytest.approx(expected, rel=0.005)
 
 
 def test_a_simulated_path_realises_what_the_hedge_gives_it(model):
@@ -135,7 +148,7 @@ def test_shipped_results_follow_from_the_monthly_statistics(model, shipped):
 
 
 def test_the_steps_end_where_a_planted_price_has_its_cause(market, stand_in):
-    curve = causes._mean_price(market, market.fundamentals(stand_in)["residual_load"].to_numpy())
+    curve = market.mean_price(market.fundamentals(stand_in)["residual_load"].to_numpy())
     frame = stand_in.frame.assign(**{PRICE: curve * stand_in.months.month})
     steps = causes.forecast_steps(market, replace(stand_in, frame=frame), 2025)
     assert steps["level"].tolist() == pytest.approx(steps["observed"].tolist())
@@ -147,9 +160,9 @@ def test_the_steps_end_where_a_planted_price_has_its_cause(market, stand_in):
 
 def test_a_year_that_goes_to_plan_has_no_steps_after_the_weather(market, stand_in):
     year = stand_in.between(2025, 2025)
-    months = 24 + np.arange(len(year.hours)) / 730
-    generation = year.frame[["wind", "solar"]].to_numpy() * market.fleet.at(months)[:2].T
-    load = market.load.mean * market.load.at(year.zone, year.hours) + generation @ market.response
+    *planned, growth = causes._fleet(market, year.hours)
+    generation = year.frame[["wind", "solar"]].to_numpy() * np.transpose(planned)
+    load = (market.load.mean + growth) * market.load.at(year.zone, year.hours) + generation @ market.response
     frame = stand_in.frame.copy()
     frame.loc[year.hours, ["wind_onshore_mw", "solar_mw", LOAD]] = np.column_stack([generation, load])
     steps = causes.forecast_steps(market, replace(stand_in, frame=frame), 2025)
@@ -171,6 +184,7 @@ def test_data_that_falls_short_gives_the_shipped_results(stand_in, monkeypatch, 
     assert walk_forward.load_validation().shipped
 
 
+@pytest.mark.slow
 def test_the_shipped_validation_is_that_of_the_observed_data(observed, shipped):
     found = walk_forward.walk_forward(observed)
     for name in ("steps", "levels"):
