@@ -37,8 +37,8 @@ def monthly_split(splits: Mapping[str, pd.DataFrame]) -> None:
     _, axes = plt.subplots(1, len(splits), sharey=True, squeeze=False)
     for ax, (technology, split) in zip(axes[0], splits.items(), strict=True):
         months, colour = np.arange(len(split)), COLOURS[technology]
-        ax.bar(months - 0.2, split["profile"], 0.4, color=colour, label="Profile")
-        ax.bar(months + 0.2, split["covariance"], 0.4, fc="white", ec=colour, hatch="////", label="Covariance")
+        ax.bar(months - 0.2, split["profile"], 0.4, fc="white", ec=colour, hatch="////", label="Profile")
+        ax.bar(months + 0.2, split["covariance"], 0.4, color=colour, label="Covariance")
         ax.axhline(0, color=COLOURS["price"], linewidth=0.8)
         ax.set_xticks(months, pd.PeriodIndex(split.index, freq="M").strftime("%b"), rotation=90)
         ax.set_title(technology.capitalize())

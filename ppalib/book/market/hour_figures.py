@@ -214,5 +214,5 @@ def jump_intensities(curves: Mapping[tuple[str, str], pd.Series], fits: pd.DataF
         ax.set_ylabel("Jumps down a year")
         ax.legend(loc="upper left")
     for ax in axes[-1]:
-        ax.set_xlabel("Driver (share of capacity)")
+        ax.set_xlabel("Output (share of capacity)")
     return figure
