@@ -14,6 +14,9 @@ WINSOR = 6.0  # standard deviations at which a state variable is cut off
 # Deferred futures move almost in lockstep. Charging each MW of them this share of the front month's standard
 # deviation spreads a position over them, where least squares would set huge ones against each other.
 DEFERRED_RIDGE = 0.05
+# The first roll also carries the wait from the valuation, which moves all months alike. Where it has this many times
+# the risk of the second, the second's sets the charge, or else a long wait would leave the hedge far too small.
+WAITED = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,7 @@ def futures_stack(scenarios: Scenarios, split: Split, depth: int = STACK, marks:
         )
     gains = leg_gains(schedule, marks, scenarios.base)
     columns, labels, months = [], [], len(schedule.months)
+    second = gains[split.train][:, (schedule.leg_stage == 1) & (schedule.leg_month == 1)].sum(axis=1).std()
     for stage in range(months):
         front = 0.0
         for month in range(stage, min(stage + depth, months)):
@@ -71,7 +75,8 @@ def futures_stack(scenarios: Scenarios, split: Split, depth: int = STACK, marks:
             whole = split.centre(gains[:, legs].sum(axis=1))
             if (spread := whole[split.train].std()) <= 1e-6 * max(front, 1):
                 continue
-            ridge, front = (DEFERRED_RIDGE * front) ** 2, front or spread
+            ridge = (DEFERRED_RIDGE * front) ** 2
+            front = front or (second if stage == 0 and 0 < WAITED * second < spread else spread)
             terms = [whole]
             if month == stage and scenarios.state is not None:
                 state = standardised(scenarios.state[:, schedule.leg_time[legs]], split)

@@ -84,3 +84,12 @@ def test_too_few_paths_are_refused():
 def test_the_result_prints_and_plots(hedged):
     assert "Futures and static claims" in repr(hedged)
     assert len(hedged.plot().axes[0].patches) == 3
+
+
+def test_a_long_wait_before_delivery_does_not_weaken_the_rolled_hedge(monkeypatch):
+    sale = PPA("wind", 10, "2027-01", "2027-12", shape="annual_baseload", baseload_mw=1)
+    scenarios = ppalib.load_model("market").simulate(sale, 1024)
+    left = ppalib.hedge(scenarios, "swaps").to_frame()["std"]
+    monkeypatch.setattr(futures, "WAITED", np.inf)
+    assert left["multi_month"] < 0.7 * ppalib.hedge(scenarios, "swaps").to_frame()["std"]["multi_month"]
+    assert left["multi_month"] < 0.03 * left["unhedged"]
