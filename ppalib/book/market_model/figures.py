@@ -54,7 +54,7 @@ def term_structure(products: pd.DataFrame) -> None:
     ax.plot(ordered["months"], 100 * ordered["fitted"], color=COLOURS["accent"], linestyle="-", label="Two factors")
     ax.plot(ordered["months"], 100 * ordered["observed"], "o", color=COLOURS["price"], markersize=4, label="Observed")
     for name, row in ordered.iterrows():
-        offset = (-8, -12) if name[0] == "Q" else (3, 4)
+        offset = (-8, -12) if name[0] == "Q" else (-26, -4) if name == "M+3" else (3, 4)
         ax.annotate(name, (row["months"], 100 * row["observed"]), offset, textcoords="offset points")
     ax.set(xlabel="Months to the middle of delivery", ylabel="Yearly volatility (%)", ylim=(0, 72), xlim=(-3, 66))
     ax.legend(loc="upper right")
