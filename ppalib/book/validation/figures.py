@@ -43,7 +43,7 @@ def nine_years(months: pd.DataFrame) -> None:
             ax.fill_between(time, band["low"], band["high"], color=COLOURS[technology], alpha=0.3, linewidth=0)
             ax.plot(time, band["observed"], "-", color=COLOURS["price"], linewidth=0.9)
             ax.plot(time[missed], band["observed"][missed], "o", color=COLOURS["accent"], markersize=3.5)
-        ax.set(title=technology.capitalize(), ylabel="Capture rate", xticks=months.index.unique("year"))
+        ax.set(title=technology.capitalize(), ylabel="Capture rate", xticks=months.index.unique("year")[::2])
     handles = [
         Line2D([], [], color=COLOURS["price"], linewidth=0.9, label="Observed"),
         Patch(color=GREY, alpha=0.3, linewidth=0, label="Forecast 5 to 95 %"),
