@@ -67,7 +67,7 @@ def futures_stack(scenarios: Scenarios, split: Split, depth: int = STACK, marks:
         )
     gains = leg_gains(schedule, marks, scenarios.base)
     columns, labels, months = [], [], len(schedule.months)
-    second = gains[split.train][:, (schedule.leg_stage == 1) & (schedule.leg_month == 1)].sum(axis=1).std()
+    second = gains[:, (schedule.leg_stage == 1) & (schedule.leg_month == 1)].sum(axis=1)[split.train].std()
     for stage in range(months):
         front = 0.0
         for month in range(stage, min(stage + depth, months)):

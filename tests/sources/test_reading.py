@@ -30,15 +30,6 @@ SEQUENCES = '"MTU (UTC)","Area","Sequence","Day-ahead Price (EUR/MWh)","Intraday
 )
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(text, name="a.csv"):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return write
-
-
 def rows(header, day, *entries):
     return header + "\n" + "".join(f"{day} {entry}\n" for entry in entries)
 

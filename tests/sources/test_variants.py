@@ -18,15 +18,6 @@ BERLIN = {"timezone": "Europe/Berlin"}
 TWO = "2025-07-01 12:00,40\n2025-07-01 13:00,50\n"
 
 
-@pytest.fixture
-def file(tmp_path):
-    def write(text, name="a.csv"):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return write
-
-
 def lines(header, pattern, *columns):
     return header + "\n" + "".join(pattern.format(*row) + "\n" for row in zip(*columns, strict=True))
 

@@ -8,9 +8,8 @@ import pandas as pd
 from ppalib.book.evidence import study
 from ppalib.book.validation import constants, hedges
 from ppalib.book.validation.scores import crps
-from ppalib.book.validation.walk_forward import settled
+from ppalib.book.validation.walk_forward import settled, year_contract
 from ppalib.contract.scenarios import Scenarios
-from ppalib.contract.terms import PPA
 from ppalib.market.panel import TECHNOLOGIES, Panel
 from ppalib.model.market import MarketModel, fit_market
 from ppalib.model.paper import PaperModel, fit_paper
@@ -19,10 +18,6 @@ from ppalib.support.arrays import Array
 # Each German baseload year future's settlement on its last trading day, late in the December before (EEX) [EUR/MWh].
 FUTURES = dict(zip(range(2017, 2026), (34.34, 37.67, 54.44, 41.33, 48.15, 219.88, 238.85, 95.72, 98.31), strict=True))
 PATHS = 4_000
-
-
-def _contract(technology: str, year: int) -> PPA:
-    return PPA(technology, 50, f"{year}-01", f"{year}-12")
 
 
 def monthly_rates(scenarios: Scenarios) -> Array:
@@ -41,7 +36,7 @@ def _months(rates: Array, outcome: Scenarios) -> pd.DataFrame:
 
 def score_year(model: MarketModel | PaperModel, panel: Panel, technology: str, year: int, future: float) -> dict:
     """The ``months`` and the ``hedges`` of a contract bought on New Year's Day, when the year cost `future`."""
-    contract = _contract(technology, year)
+    contract = year_contract(technology, year)
     quote = {"product": "base", "start": contract.months[0], "end": contract.months[-1], "price": future}
     model, curve = model.quoted(pd.DataFrame([quote]), contract.start, contract.end)
     scenarios = model.simulate(contract, PATHS, forward=curve, as_of=f"{year}-01-01")
@@ -93,7 +88,9 @@ def naive(panel: Panel) -> pd.DataFrame:
     """The forecasts that need no model: each month's rate as ``last_year``, or as the mean of ``two_years``."""
     rows = {}
     for name in TECHNOLOGIES:
-        outcomes = {year: settled(_contract(name, year), panel) for year in range(min(FUTURES) - 2, max(FUTURES) + 1)}
+        outcomes = {
+            year: settled(year_contract(name, year), panel) for year in range(min(FUTURES) - 2, max(FUTURES) + 1)
+        }
         for year in FUTURES:
             last, earlier = (monthly_rates(outcomes[year - back]) for back in (1, 2))
             rows["last_year", name, year] = _months(last, outcomes[year])

@@ -94,7 +94,8 @@ def realised_hedges(scenarios: Scenarios, outcome: Scenarios, marks: Array) -> p
     return pd.DataFrame({"realised": pnl.loc[row], "std": pnl.drop(row).std(), "strike": options.strike})
 
 
-def _contract(technology: str, year: int) -> PPA:
+def year_contract(technology: str, year: int) -> PPA:
+    """The paper's 50 MW, over one calendar year."""
     return PPA(technology, start=f"{year}-01", end=f"{year}-12")
 
 
@@ -106,7 +107,7 @@ def walk_forward(panel: Panel, years: Iterable[int] = YEARS, paths: int = PATHS,
         market = fit_market(window)
         levels[year] = pd.DataFrame({"monthly_shock": [np.sqrt(market.level.variance)]})
         for technology in TECHNOLOGIES:
-            contract = _contract(technology, year)
+            contract = year_contract(technology, year)
             outcome = settled(contract, panel)
             models: dict[str, PaperModel | MarketModel] = {"paper": fit_paper(window, technology), "market": market}
             for name, model in models.items():
@@ -114,7 +115,7 @@ def walk_forward(panel: Panel, years: Iterable[int] = YEARS, paths: int = PATHS,
                 forecasts[year, name, technology] = _scores(scenarios, outcome)
                 marks = model.marks_along(contract, panel)
                 hedges[year, name, technology] = realised_hedges(scenarios, outcome, marks)
-            previous = settled(_contract(technology, year - 1), window)
+            previous = settled(year_contract(technology, year - 1), window)
             forecasts[year, "last_year", technology] = _scores(previous, outcome)
         rates = [forecasts[year, "market", name].loc[("capture_rate", 0), "mean"] for name in TECHNOLOGIES]
         steps[year] = forecast_steps(market, panel, year)
