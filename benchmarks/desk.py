@@ -3,6 +3,7 @@
 import json
 import tempfile
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -52,13 +53,14 @@ def scaling() -> pd.DataFrame:
     """`ppalib.value` under the market model, at ten times the paths, the years and the contracts."""
     model = ppalib.load_model("market")
 
-    def time(count: int = 1, years: int = 1, paths: int = 2048, repeats: int = 1) -> float:
+    def time(count: int = 1, years: int = 1, paths: int = 2048) -> float:
         contracts = [PPA(**terms) for terms in book(count, years)]
         with warnings.catch_warnings(action="ignore", category=DataWarning):
-            return seconds(lambda: value(contracts, paths=paths, model=model), repeats)
+            # A model remembers its expected prices, so each run gets a copy that has none.
+            return seconds(lambda: value(contracts, paths=paths, model=replace(model)), 2)
 
     time(len(CLAUSES), paths=256)  # compiles, or loads compiled code
-    one = time(repeats=2)
+    one = time()
     rows = {
         "Paths, from 2,048": (one, time(paths=20_480)),
         "Years, from one": (one, time(years=10)),

@@ -1,6 +1,8 @@
 """The ``ppalib`` command. Results go to standard output; progress, warnings and errors to standard error."""
 
+import atexit
 import functools
+import gc
 import io
 import sys
 import warnings
@@ -45,6 +47,8 @@ def main() -> None:
     """Run the command. Bad input ends it with one message and status 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe may lack the letters of a contract's name
         sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(100_000)  # imports make many lasting objects, which the collector would search again and again
+    atexit.register(gc.freeze)
     progress.shown.set(sys.stderr.isatty())
     warnings.simplefilter("default", DataWarning)
     once = functools.cache(note)

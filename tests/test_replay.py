@@ -77,3 +77,12 @@ def test_a_repeat_says_the_same_and_imports_nothing_heavy(cli, tmp_path, monkeyp
     monkeypatch.delattr(value, "price_all")
     with pytest.raises(NameError, match="price_all"):
         cli(*arguments, "--no-cache")
+
+
+def test_a_first_price_imports_nothing_that_only_fits_or_draws():
+    command = [sys.executable, "-X", "importtime", "-m", "ppalib", "price", "--paths", "50", "--no-cache"]
+    done = subprocess.run([*command, "--kind", "market", "--start", "2026-01", "--end", "2026-01"], capture_output=True)
+    imported = {line.split()[-1] for line in done.stderr.decode().splitlines() if line.startswith("import time:")}
+    assert done.returncode == 0 and "scipy.linalg._basic" in imported
+    heavy = ("matplotlib", "sklearn", "statsmodels", "scipy.signal", "scipy.stats", "scipy.optimize", "scipy.ndimage")
+    assert [name for name in imported if name.startswith(heavy)] == []

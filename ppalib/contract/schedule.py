@@ -129,7 +129,7 @@ class Schedule:
 
     def month_at(self, time: int) -> int:
         """The number of the month in which `time` falls."""
-        return int(np.searchsorted(self.edges, time, "right")) - 1
+        return int(self.edges.searchsorted(time, "right")) - 1
 
     def by_month(self, hourly: Array | float) -> Array:
         """Discount hourly amounts and add them up by month."""

@@ -11,7 +11,8 @@ from numbers import Integral
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, optimize
+import scipy
+from scipy import linalg
 from threadpoolctl import threadpool_limits
 
 from ppalib.errors import InputError
@@ -33,7 +34,7 @@ def refit(gram: Array, target: Array, held: Array, long_only: bool = False) -> A
         aim = linalg.solve_triangular(root, scale * target[held], lower=True, check_finite=False)
         best = linalg.solve_triangular(root.T, aim, check_finite=False)
         if long_only and best.min() < 0:
-            best = optimize.nnls(root.T, aim, maxiter=30 * len(held))[0]
+            best = scipy.optimize.nnls(root.T, aim, maxiter=30 * len(held))[0]
         position[held] = scale * best
     return position
 

@@ -1,26 +1,30 @@
 """Compiled loops that advance a block of paths hour by hour.
 
-Each inner loop runs across the paths of a block in single precision, so the compiler can use vector
-instructions. Logarithm, exponential and cosine are polynomials for the same reason. Only correctly rounded
-operations occur, in a fixed order, so every processor gives the same bits. They share one file because
-numba's cache does not notice a change to a function in another.
+Each inner loop takes a block's paths a vector at a time, in single precision. Logarithm, exponential and cosine are
+polynomials, so that only correctly rounded operations occur, in a fixed order. Short loops let the processor overlap
+their rounds, which is why one formula may take several. All share one file because numba's cache does not notice a
+change to a function in another.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
+from ppalib.model.vectors import fma, load, recast, signed, sqrt, store, where
 from ppalib.support.arrays import Array
 from ppalib.support.jit import njit
 
 LANES = 256  # paths in a block
 STREAMS = 5
 _HALF = LANES // 2
+_STEP, _WIDE = 16, 32  # paths in a vector, and in one whose operations must wait for each other
 f32, i32, u32 = np.float32, np.int32, np.uint32
-_ONE, _TWO = f32(1), f32(2)
+Vector = Any  # see `vectors`
 
 compiled = njit(cache=True, nogil=True, error_model="numpy")
-inlined = njit(inline="always", error_model="numpy")
+inlined = njit(forceinline=True, error_model="numpy")
 
 
 def empty(*shape: int) -> Array:
@@ -50,142 +54,174 @@ def seed_block(seed: int, block: int) -> Array:
     return streams
 
 
-@inlined
-def _log(x: np.float32) -> np.float32:
-    exponent = i32(i32(f32(x).view(i32) - i32(0x3F3504F3)) >> i32(23))  # leaves a mantissa in [√½, √2)
-    mantissa = i32(f32(x).view(i32) - i32(exponent << i32(23))).view(f32)
-    s = (mantissa - _ONE) / (mantissa + _ONE)
-    q = s * s
-    series = _TWO + q * (f32(2 / 3) + q * (f32(2 / 5) + q * f32(2 / 7)))
-    return f32(exponent) * f32(0.6931471805599453) + s * series
+def _fitted(function: Any, degree: int, low: float, high: float) -> tuple[np.float32, ...]:
+    """The coefficients of a polynomial that is close to `function` from `low` to `high`, the highest power first."""
+    return tuple(Chebyshev.interpolate(function, degree, [low, high]).convert(kind=Polynomial).coef[::-1].astype(f32))
+
+
+_ATANH = (f32(2 / 7), f32(2 / 5), f32(2 / 3), f32(2))  # 2 atanh(s) / s, in s²
+_POWER_OF_TWO = _fitted(np.exp2, 5, -0.5, 0.5)
+_SINE = _fitted(lambda q: 2 * np.pi * np.sinc(2 * np.sqrt(q)), 5, 0, 0.25)  # sin(2πx) / x, in x²
+_COSINE = _fitted(lambda q: np.cos(2 * np.pi * np.sqrt(q)), 6, 0, 0.25)
 
 
 @inlined
-def _exp(x: np.float32) -> np.float32:
-    y = min(max(x * f32(1.4426950408889634), f32(-60)), f32(60))
-    shifted = y + f32(12582912)  # 1.5 × 2²³: adding it rounds to a whole number
-    r = (y - (shifted - f32(12582912))) * f32(0.6931471805599453)
-    series = f32(1 / 6) + r * (f32(1 / 24) + r * (f32(1 / 120) + r * f32(1 / 720)))
-    series = _ONE + r * (_ONE + r * (f32(0.5) + r * series))
-    return i32(f32(series).view(i32) + i32(f32(shifted).view(i32) << i32(23))).view(f32)
+def _at(array: Array, *index: int) -> Vector:
+    return load(array, index, _STEP)
+
+
+@inlined
+def _horner(x: Vector, coefficients: tuple[np.float32, ...]) -> Vector:
+    value = fma(coefficients[0], x, coefficients[1])
+    for coefficient in coefficients[2:]:
+        value = fma(value, x, coefficient)
+    return value
+
+
+@inlined
+def _log(x: Vector) -> Vector:
+    exponent = (recast(x) - 0x3F3504F3) >> 23 << 23  # leaves a mantissa in [√½, √2)
+    mantissa = recast(recast(x) - exponent)
+    s = (mantissa - 1) / (mantissa + 1)
+    return fma(signed(exponent), math.log(2) / 2**23, s * _horner(s * s, _ATANH))
+
+
+@inlined
+def _exp(x: Vector) -> Vector:
+    y = min(max(x * math.log2(math.e), -60), 60)
+    shifted = y + 1.5 * 2**23  # which rounds to a whole number, and leaves that in the last bits
+    return recast(recast(_horner(y - (shifted - 1.5 * 2**23), _POWER_OF_TWO)) + (recast(shifted) << 23))
+
+
+@inlined
+def _rotated(word: Vector, bits: int) -> Vector:
+    return word << bits | word >> (32 - bits)
+
+
+@inlined
+def _uniforms(random: Array, out: Array, rows: int) -> None:
+    for p in range(0, LANES, _STEP):
+        a, b, c, d = _at(random, p), _at(random, LANES + p), _at(random, 2 * LANES + p), _at(random, 3 * LANES + p)
+        for row in range(rows):
+            store(out, (row, p), fma(signed((_rotated(a + d, 7) + a) >> 1), 2.0**-31, 2.0**-32))
+            c, d = c ^ a, d ^ b
+            a, b, c, d = a ^ d, b ^ c, c ^ b << 9, _rotated(d, 11)
+        for row, word in enumerate((a, b, c, d)):
+            store(random, (row * LANES + p,), word)
+
+
+@inlined
+def _make_normal(draws: Array, row: int) -> None:
+    """The Box-Muller transform. The row's first half gives the radii, and its second half the angles."""
+    for p in range(0, _HALF, _STEP):
+        store(draws, (row, p), sqrt(-2 * _log(_at(draws, row, p))))
+    for p in range(0, _HALF, _STEP):
+        radius, turn = _at(draws, row, p), _at(draws, row, _HALF + p) - 0.5
+        store(draws, (row, p), radius * _horner(turn * turn, _COSINE))
+        store(draws, (row, _HALF + p), radius * turn * _horner(turn * turn, _SINE))
 
 
 @compiled
 def fill_uniform(random: Array, out: Array) -> None:
-    """One draw from (0, 1] for each path, in steps as fine as 2⁻³¹ near zero."""
-    for p in range(LANES):
-        a, b, c, d = random[p], random[LANES + p], random[2 * LANES + p], random[3 * LANES + p]
-        total = u32(a + d)
-        bits = u32(u32(u32(total << u32(7)) | u32(total >> u32(25))) + a)
-        c, d = u32(c ^ a), u32(d ^ b)
-        random[p], random[LANES + p] = u32(a ^ d), u32(b ^ c)
-        random[2 * LANES + p] = u32(c ^ u32(b << u32(9)))
-        random[3 * LANES + p] = u32(u32(d << u32(11)) | u32(d >> u32(21)))
-        out[p] = (f32(i32(bits >> u32(1))) + f32(0.5)) * f32(2.0**-31)
+    """Fill `out` (draws, LANES) from (0, 1], in steps as fine as 2⁻³¹ near zero."""
+    _uniforms(random, out, len(out))
 
 
 @compiled
 def fill_normal(random: Array, out: Array) -> None:
-    """One standard normal draw for each path, by the Box-Muller transform."""
-    fill_uniform(random, out)
-    for p in range(_HALF):
-        radius = np.sqrt(-_TWO * _log(out[p]))
-        x = (out[_HALF + p] - f32(0.5)) * f32(np.pi)  # half the angle
-        q = x * x
-        sine = f32(-1 / 5040) + q * (f32(1 / 362880) + q * f32(-1 / 39916800))
-        sine = x * (_ONE + q * (f32(-1 / 6) + q * (f32(1 / 120) + q * sine)))
-        cosine = f32(-1 / 720) + q * (f32(1 / 40320) + q * (f32(-1 / 3628800) + q * f32(1 / 479001600)))
-        cosine = _ONE + q * (f32(-0.5) + q * (f32(1 / 24) + q * cosine))
-        out[p], out[_HALF + p] = radius * (_ONE - _TWO * sine * sine), radius * _TWO * sine * cosine
+    """Fill `out` (draws, LANES) with standard normal draws."""
+    _uniforms(random, out, len(out))
+    for row in range(len(out)):
+        _make_normal(out, row)
 
 
 def normals(random: Array, count: int) -> Array:
     """`count` standard normal draws for each path."""
-    out = empty(count, LANES)
-    for row in out:
-        fill_normal(random, row)
+    fill_normal(random, out := empty(count, LANES))
     return out
 
 
 @compiled
-def fill_shocks(random: Array, law: Array, first: Array, second: Array, mixer: Array) -> None:
-    """An MNIG pair for each path. `law` is the shape (0: Gaussian), two skews and a Cholesky factor."""
+def fill_shocks(random: Array, law: Array, out: Array) -> None:
+    """An MNIG pair for each path, in the first two rows of `out` (4, LANES). The last row gets its mixing variable.
+
+    `law` is the shape (0: Gaussian), two skews and a Cholesky factor.
+    """
     shape, skew0, skew1, r00, r10, r11 = law[0], law[1], law[2], law[3], law[4], law[5]
     if shape > 0:  # the inverse Gaussian draw of Michael, Schucany and Haas, in a form that cannot cancel
-        fill_normal(random, first)
-        fill_uniform(random, second)
-        half = f32(0.5) / shape
-        for p in range(LANES):
-            y = half * first[p] * first[p]
-            large = _ONE + y + np.sqrt(y * (y + _TWO))
-            small = _ONE / large
-            mixer[p] = large if second[p] * (_ONE + large) <= _ONE else small
+        _uniforms(random, out, 4)
+        _make_normal(out, 0)
+        for p in range(0, LANES, _STEP):
+            y = f32(0.5) / shape * _at(out, 0, p) * _at(out, 0, p)
+            large, u = 1 + y + sqrt(y * (y + 2)), _at(out, 1, p)
+            store(out, (0, p), where(fma(u, large, u) <= 1, large, 1 / large))
     else:
-        mixer[:] = _ONE
-    fill_normal(random, first)
-    fill_normal(random, second)
-    for p in range(LANES):
-        root, excess, z0, z1 = np.sqrt(mixer[p]), mixer[p] - _ONE, first[p], second[p]
-        first[p], second[p] = (
-            skew0 * excess + root * (r00 * z0),
-            skew1 * excess + root * (r10 * z0 + r11 * z1),
-        )
+        _uniforms(random, out[2:], 2)
+        out[0] = 1
+    _make_normal(out, 2)
+    _make_normal(out, 3)
+    for p in range(0, LANES, _STEP):
+        mixer, z0, z1 = _at(out, 0, p), _at(out, 2, p), _at(out, 3, p)
+        store(out, (0, p), fma(skew0, mixer - 1, sqrt(mixer) * (r00 * z0)))
+        store(out, (1, p), fma(skew1, mixer - 1, sqrt(mixer) * fma(r10, z0, r11 * z1)))
+        store(out, (3, p), mixer)
+
+
+@inlined
+def _aligned(rows: int) -> Array:
+    """Like ``empty(rows, LANES)``, in compiled code."""
+    raw = np.empty(rows * LANES + 15, f32)
+    first = -np.int64(raw.ctypes.data) % 64 // 4
+    return raw[first : first + rows * LANES].reshape(rows, LANES)
 
 
 @compiled
-def advance_pair(random: Array, state: Array, system: Array, law: Array, first: Array, second: Array) -> None:
-    """Fill `first` and `second` (hours, LANES) with an MCARMA's two coordinates.
+def advance_pair(random: Array, state: Array, system: Array, law: Array, out: Array) -> None:
+    """Move `state` (states, LANES) on, and fill `out` (2, hours, LANES) with an MCARMA's two coordinates.
 
     Each row of `system` belongs to one state: its transition from itself and from its mate, its two gains,
     and its weights in the two coordinates.
     """
-    work = np.empty(4 * LANES, f32)  # two shocks and two running sums
-    shock0, shock1, mixer = work[:LANES], work[LANES : 2 * LANES], np.empty(LANES, f32)
-    for t in range(len(first)):
-        fill_shocks(random, law, shock0, shock1, mixer)
-        for p in range(2 * LANES):
-            work[2 * LANES + p] = work[p]
+    work = _aligned(4)
+    for t in range(out.shape[1]):
+        fill_shocks(random, law, work)
+        for p in range(0, LANES, _STEP):
+            store(out, (0, t, p), _at(work, 0, p))
+            store(out, (1, t, p), _at(work, 1, p))
         for i in range(0, len(system), 2):
-            pair = state[i * LANES : (i + 2) * LANES]
-            a, b, k0, k1, c0, c1 = (
-                system[i, 0],
-                system[i, 1],
-                system[i, 2],
-                system[i, 3],
-                system[i, 4],
-                system[i, 5],
-            )
+            a, b, k0, k1, c0, c1 = system[i, 0], system[i, 1], system[i, 2], system[i, 3], system[i, 4], system[i, 5]
             j = i + 1
-            d, e, l0, l1, d0, d1 = (
-                system[j, 0],
-                system[j, 1],
-                system[j, 2],
-                system[j, 3],
-                system[j, 4],
-                system[j, 5],
-            )
-            if c0 != 0 or d0 != 0:  # a loop of its own, as one loop would run out of registers
-                for p in range(LANES):
-                    work[2 * LANES + p] += c0 * pair[p] + d0 * pair[LANES + p]
-            for p in range(LANES):
-                x, y, e0, e1 = pair[p], pair[LANES + p], work[p], work[LANES + p]
-                work[3 * LANES + p] += c1 * x + d1 * y
-                pair[p] = (a * x + b * y) + (k0 * e0 + k1 * e1)
-                pair[LANES + p] = (d * y + e * x) + (l0 * e0 + l1 * e1)
-        for p in range(LANES):
-            first[t, p], second[t, p] = work[2 * LANES + p], work[3 * LANES + p]
+            d, e, l0, l1, d0, d1 = system[j, 0], system[j, 1], system[j, 2], system[j, 3], system[j, 4], system[j, 5]
+            if c0 != 0 or d0 != 0:
+                for p in range(0, LANES, _STEP):
+                    store(out, (0, t, p), fma(c0, _at(state, i, p), fma(d0, _at(state, j, p), _at(out, 0, t, p))))
+            for p in range(0, LANES, _STEP):
+                x, y, e0, e1 = _at(state, i, p), _at(state, j, p), _at(work, 0, p), _at(work, 1, p)
+                store(out, (1, t, p), fma(c1, x, fma(d1, y, _at(out, 1, t, p))))
+                store(state, (i, p), fma(a, x, fma(b, y, fma(k0, e0, k1 * e1))))
+                store(state, (j, p), fma(d, y, fma(e, x, fma(l0, e0, l1 * e1))))
 
 
 @compiled
-def produce(residual: Array, level: Array, scale: Array, sign: np.float32, out: Array) -> None:
-    """The capacity factor min(1, scale × logistic(sign × (level + residual)))."""
+def produce(states: Array, level: Array, scale: Array, sign: np.float32, out: Array) -> None:
+    """The capacity factor min(1, scale × logistic(sign × (level + state)))."""
     for t in range(len(out)):
         shift, height = level[t], scale[t]
         if height == 0:
             out[t] = 0
             continue
-        for p in range(LANES):
-            out[t, p] = min(height / (_ONE + _exp(-sign * (shift + residual[t, p]))), _ONE)
+        for p in range(0, LANES, _STEP):
+            store(out, (t, p), min(height / (1 + _exp(-sign * (shift + _at(states, t, p)))), 1))
+
+
+@compiled
+def add_level(states: Array, level: Array, price: Array, sums: Array) -> None:
+    """Fill `price` with `level` plus the second of two `states`. `sums` (2, LANES) gains each state's total."""
+    for t in range(len(price)):
+        for p in range(0, LANES, _STEP):
+            store(price, (t, p), level[t] + _at(states, 1, t, p))
+            for i in range(2):
+                store(sums, (i, p), _at(sums, i, p) + _at(states, i, t, p))
 
 
 @compiled
@@ -197,30 +233,23 @@ def add_spikes(
     `law` is the decay, the hourly chances (up, down when low, down when high), the least size and the two
     mean excesses. One uniform draw decides on a jump and, rescaled, gives its exponential excess.
     """
-    decay, up, low, high, smallest, excess_up, excess_down = (
-        law[0],
-        law[1],
-        law[2],
-        law[3],
-        law[4],
-        law[5],
-        law[6],
-    )
-    draw, jump = np.empty(LANES, f32), np.zeros(LANES, f32)
-    tiny = f32(1e-10)
+    decay, up, low, high, smallest, excess_up, excess_down = law[0], law[1], law[2], law[3], law[4], law[5], law[6]
+    work, tiny = _aligned(3), f32(1e-10)
     for t in range(len(price)):
-        fill_uniform(random, draw)
-        for p in range(LANES):
-            u = draw[p]
-            down = high if sign * trigger[t, p] > limit[t] else low
-            rising = u <= up
-            depth = _log(max((u if rising else u - up) / max(up if rising else down, tiny), tiny))
-            size = smallest - excess_up * depth if rising else excess_down * depth - smallest
-            jump[p] = size if u <= up + down else f32(0)
-        for p in range(LANES):
-            level = decay * state[p] + jump[p]
-            state[p] = level if abs(level) > tiny else f32(0)  # subnormal numbers are slow
-            price[t, p] += level
+        _uniforms(random, work, 1)
+        for p in range(0, LANES, _STEP):
+            u, down = _at(work, 0, p), where(sign * _at(trigger, t, p) <= limit[t], low, high)
+            store(work, (1, p), down)
+            store(work, (2, p), max(where(u <= up, u, u - up) / max(where(u <= up, up, down), tiny), tiny))
+        for p in range(0, LANES, _STEP):
+            store(work, (2, p), _log(_at(work, 2, p)))
+        for p in range(0, LANES, _STEP):
+            u, down, depth = _at(work, 0, p), _at(work, 1, p), _at(work, 2, p)
+            size = where(u <= up, fma(-excess_up, depth, smallest), fma(excess_down, depth, -smallest))
+            level = fma(decay, _at(state, p), where(u <= up + down, size, 0))
+            level = where(level * level <= tiny * tiny, 0, level)  # subnormal numbers are slow
+            store(state, (p,), level)
+            store(price, (t, p), _at(price, t, p) + level)
 
 
 @compiled
@@ -236,10 +265,10 @@ def follow_index(
     out: Array,
 ) -> None:
     """Look a plant's output up in `table`, by the scaled `index` and an autoregressive `shock`."""
-    draw, cell, fresh = np.empty(LANES, f32), np.empty(LANES, i32), np.sqrt(_ONE - keep * keep)
+    draw, cell, fresh = np.empty(LANES, f32), np.empty(LANES, i32), np.sqrt(f32(1) - keep * keep)
     flat, width = table.ravel(), i32(len(cuts) + 1)
     for t in range(len(index)):
-        fill_normal(random, draw)
+        fill_normal(random, draw.reshape(1, LANES))
         for p in range(LANES):
             shock[p] = keep * shock[p] + fresh * draw[p]
             draw[p], cell[p] = ratios[t] * index[t, p], 0
@@ -261,102 +290,99 @@ def clear_market(
 
     `states` holds those of wind, solar, load and the gap. The rows of `lanes` are, for each path: two factors on
     output; the weighted sizes of the two fleets, then of the new solar plants; load's size; the curve's offset; and
-    storage's energy. Those of `curve` are each piece's start, width and slope.
+    storage's energy. Those of `curve` are each piece's width and slope.
     """
-    calm, foot, lowest, inside = constants[0], constants[1], constants[2], constants[3]
-    mean, surplus, place = np.empty(LANES, f32), np.empty(LANES, f32), np.empty(LANES, f32)
-    spare = np.empty(LANES, f32)
-    gust, sun, winds, panels, new_panels = lanes[0], lanes[1], lanes[2], lanes[3], lanes[4]
-    demand, offset, energy = lanes[5], lanes[6], lanes[7]
+    calm, foot, first, lowest, inside = constants[0], constants[1], constants[2], constants[3], constants[4]
+    GUST, SUN, WINDS, PANELS, NEW_PANELS, DEMAND, OFFSET, ENERGY = 0, 1, 2, 3, 4, 5, 6, 7
+    WIND, SOLAR, NET, PRICE = 0, 1, 2, 3
+    MEAN, SWING, PLACE = 0, 1, 2
+    work = _aligned(3)
     for day in range(len(days) - 1):
-        mean[:], surplus[:] = 0, 0
+        work[:] = 0
         for t in range(days[day], days[day + 1]):
-            wind, solar, net = out[0, t], out[1, t], out[2, t]
-            state, level, scale = states[0, t], climate[0, t], climate[1, t] + calm
-            for p in range(LANES):
-                wind[p] = min(gust[p] * max(scale / (_ONE + _exp(-level - state[p])) - calm, f32(0)), _ONE)
-            state, level, scale = states[1, t], climate[2, t], climate[3, t]
+            level, scale = climate[0, t], climate[1, t] + calm
+            for p in range(0, LANES, _STEP):
+                wind = max(scale / (1 + _exp(-level - _at(states, 0, t, p))) - calm, 0)
+                store(out, (WIND, t, p), min(_at(lanes, GUST, p) * wind, 1))
+            level, scale = climate[2, t], climate[3, t]
             if scale == 0:
-                solar[:] = 0
+                out[SOLAR, t] = 0
             else:
-                for p in range(LANES):
-                    solar[p] = min(sun[p] * scale / (_ONE + _exp(level + state[p])), _ONE)
-            state, scale = states[2, t], climate[4, t]
-            for p in range(LANES):
-                net[p] = scale * demand[p] * (_ONE + state[p]) - winds[p] * wind[p] - panels[p] * solar[p]
-            for p in range(LANES):
-                mean[p] += net[p]
-        share = _ONE / f32(days[day + 1] - days[day])
-        for p in range(LANES):
-            mean[p] *= share
+                for p in range(0, LANES, _STEP):
+                    solar = _at(lanes, SUN, p) * scale / (1 + _exp(level + _at(states, 1, t, p)))
+                    store(out, (SOLAR, t, p), min(solar, 1))
+            for p in range(0, LANES, _STEP):
+                supply = fma(_at(lanes, WINDS, p), _at(out, WIND, t, p), _at(lanes, PANELS, p) * _at(out, SOLAR, t, p))
+                net = climate[4, t] * _at(lanes, DEMAND, p) * (1 + _at(states, 2, t, p)) - supply
+                store(out, (NET, t, p), net)
+                store(work, (MEAN, p), _at(work, MEAN, p) + net)
+        for p in range(0, LANES, _STEP):
+            store(work, (MEAN, p), _at(work, MEAN, p) / (days[day + 1] - days[day]))
         for t in range(days[day], days[day + 1]):
-            net = out[2, t]
-            for p in range(LANES):
-                surplus[p] += max(mean[p] - net[p], f32(0))
-        for p in range(LANES):  # eq-storage: the share of the day's swing that storage removes
-            surplus[p] = energy[p] / np.sqrt(energy[p] * energy[p] + surplus[p] * surplus[p] + f32(1e-12))
+            for p in range(0, LANES, _STEP):
+                store(work, (SWING, p), _at(work, SWING, p) + max(_at(work, MEAN, p) - _at(out, NET, t, p), 0))
+        for p in range(0, LANES, _STEP):  # eq-storage: the share of the day's swing that storage removes
+            energy, surplus = _at(lanes, ENERGY, p), _at(work, SWING, p)
+            store(work, (SWING, p), energy / sqrt(energy * energy + surplus * surplus + 1e-12))
         for t in range(days[day], days[day + 1]):
-            wind, solar, net, price, gap = out[0, t], out[1, t], out[2, t], out[3, t], states[3, t]
-            for p in range(LANES):
-                place[p] = net[p] + surplus[p] * (mean[p] - net[p]) + offset[p]
-            for p in range(LANES):  # eq-curtailment
-                spare[p] = winds[p] * wind[p] + new_panels[p] * solar[p]
-                cut = min(max(foot - place[p], f32(0)), spare[p])
-                place[p] += cut
-                spare[p] = min(spare[p] - cut, winds[p] * wind[p])
-            for p in range(LANES):  # the wind that still runs takes up half of any further fall
-                net[p] = place[p]
-                place[p] += inside * gap[p]
-                place[p] += min(max(foot - place[p], f32(0)) * f32(0.5), spare[p])
-            for p in range(LANES):
-                price[p] = lowest + (_ONE - inside) * gap[p]
-            for k in range(curve.shape[1]):
-                low, width, slope = curve[0, k], curve[1, k], curve[2, k]
-                for p in range(LANES):
-                    price[p] += slope * min(max(place[p] - low, f32(0)), width)
+            for p in range(0, LANES, _STEP):
+                net, blowing = _at(out, NET, t, p), _at(lanes, WINDS, p) * _at(out, WIND, t, p)
+                place = fma(_at(work, SWING, p), _at(work, MEAN, p) - net, net + _at(lanes, OFFSET, p))
+                spare = fma(_at(lanes, NEW_PANELS, p), _at(out, SOLAR, t, p), blowing)
+                cut = min(max(foot - place, 0), spare)  # eq-curtailment
+                store(out, (NET, t, p), place + cut)
+                place = fma(inside, _at(states, 3, t, p), place + cut)
+                # The wind that still runs takes up half of any further fall.
+                store(work, (PLACE, p), place + min(max(foot - place, 0) * 0.5, min(spare - cut, blowing)))
+            for p in range(0, LANES, _WIDE):
+                rest = max(load(work, (PLACE, p), _WIDE) - first, 0)
+                price = fma(f32(1) - inside, load(states, (3, t, p), _WIDE), lowest)
+                for k in range(curve.shape[1]):
+                    part = min(rest, curve[0, k])
+                    price, rest = fma(curve[1, k], part, price), rest - part
+                store(out, (PRICE, t, p), price)
 
 
 @compiled
 def step_level(random: Array, state: Array, keep: Array, steps: Array, out: Array) -> None:
     """Move the level's two factors on, a day for each row of `out`, which gets their exponential over its mean.
 
-    The rows of `steps` are the three entries of each day's Cholesky factor, and half the variance so far.
+    Each row of `steps` has the three entries of a day's Cholesky factor, and half the variance so far.
     """
-    first, second, fast, slow = np.empty(LANES, f32), np.empty(LANES, f32), state[0], state[1]
+    draws = _aligned(2)
     for day in range(len(out)):
-        fill_normal(random, first)
-        fill_normal(random, second)
-        a, b, c, half = steps[0, day], steps[1, day], steps[2, day], steps[3, day]
-        for p in range(LANES):
-            fast[p] = keep[0] * fast[p] + a * first[p]
-            slow[p] = keep[1] * slow[p] + b * first[p] + c * second[p]
-            out[day, p] = _exp(fast[p] + slow[p] - half)
+        fill_normal(random, draws)
+        a, b, c, half = steps[day, 0], steps[day, 1], steps[day, 2], steps[day, 3]
+        for p in range(0, LANES, _STEP):
+            fast = keep[0] * _at(state, 0, p) + a * _at(draws, 0, p)
+            slow = keep[1] * _at(state, 1, p) + b * _at(draws, 0, p) + c * _at(draws, 1, p)
+            store(state, (0, p), fast)
+            store(state, (1, p), slow)
+            store(out, (day, p), _exp(fast + slow - half))
 
 
 @compiled
 def scale_by_level(
     daily: Array, days: Array, evenly: Array, plan: Array, states: Array, level: Array, price: Array, sums: Array
 ) -> None:
-    """Turn `price` into mean level × `evenly` × `daily` factor × price + shift. `plan` holds the first and last.
+    """Turn `price` into mean level × `evenly` × `daily` factor × price + shift. `plan` has the first and last by hour.
 
     `level` gets the factor by hour. `sums` gains its total, that of its product with each state, and the price's.
     """
-    total = np.empty((5, LANES), f32)
+    total = _aligned(5)
     for day in range(len(days) - 1):
-        factor, total[:] = daily[day], 0
+        total[:] = 0
         for t in range(days[day], days[day + 1]):
-            mean, shift, row, hourly, paid = plan[0, t], plan[1, t], price[t], level[t], total[4]
-            for p in range(LANES):
-                row[p] = mean * evenly[p] * factor[p] * row[p] + shift
-            for p in range(LANES):
-                hourly[p] = factor[p]
-                paid[p] += row[p]
-            for i in range(4):
-                state, part = states[i, t], total[i]
-                for p in range(LANES):
-                    part[p] += state[p]
+            mean, shift = plan[t, 0], plan[t, 1]
+            for p in range(0, LANES, _STEP):
+                paid = fma(mean * _at(evenly, p) * _at(daily, day, p), _at(price, t, p), shift)
+                store(price, (t, p), paid)
+                store(level, (t, p), _at(daily, day, p))
+                store(total, (4, p), _at(total, 4, p) + paid)
+                for i in range(4):
+                    store(total, (i, p), _at(total, i, p) + _at(states, i, t, p))
         for p in range(LANES):
-            sums[0, p] += (days[day + 1] - days[day]) * factor[p]
-            for i in range(4):
-                sums[i + 1, p] += factor[p] * total[i, p]
-            sums[5, p] += total[4, p]
+            sums[0, p] += (days[day + 1] - days[day]) * daily[day, p]
+        for i in range(5):
+            for p in range(LANES):
+                sums[i + 1, p] += total[i, p] * (daily[day, p] if i < 4 else f32(1))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import linalg, signal
+from scipy import linalg
 
 from ppalib.contract.schedule import Schedule
 from ppalib.market.calendar import HOURS_PER_YEAR, WEEK
@@ -41,6 +41,11 @@ def pack_spikes(spikes: Spikes) -> Array:
     return np.r_[spikes.decay, chances, spikes.smallest, spikes.excess_up, spikes.excess_down].astype(f32)
 
 
+def decayed(jumps: Array, decay: float) -> Array:
+    """What a state holds after each hour, if it keeps the share `decay` and then gains that hour's jump."""
+    return linalg.solve_banded((1, 0), np.outer([1, -decay], np.ones(len(jumps))), jumps, check_finite=False)
+
+
 def leg_weights(schedule: Schedule, decay: float) -> Iterator[tuple[slice, Array, Array]]:
     """For each leg, the hours of the timeline up to its settlement and two sets of weights on them.
 
@@ -51,5 +56,5 @@ def leg_weights(schedule: Schedule, decay: float) -> Iterator[tuple[slice, Array
         weight, reach = np.zeros((2, end - time))
         weight[start - time :] = schedule.discount[start:end]
         near = slice(max(start - time - WEEK, 0), None)  # further back the filter would crawl through subnormals
-        reach[near] = signal.lfilter([1], [1, -decay], weight[near][::-1])[::-1]
+        reach[near] = decayed(weight[near][::-1], decay)[::-1]
         yield slice(time + schedule.lead, end + schedule.lead), weight, reach

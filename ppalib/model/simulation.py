@@ -19,7 +19,7 @@ from ppalib.contract.output import FLAT, Source
 from ppalib.contract.schedule import Schedule
 from ppalib.contract.settlement import HOURLY, Accounts, Ledger
 from ppalib.errors import InputError
-from ppalib.model.kernels import LANES, f32, fill_normal, seed_block
+from ppalib.model.kernels import LANES, f32, normals, seed_block
 from ppalib.model.parts.plant import Plant
 from ppalib.support.arrays import Array
 from ppalib.support.memory import require_memory
@@ -44,8 +44,8 @@ class Engine(Protocol):
         They include ``price``, and either ``capacity_factor`` or one for each technology.
         """
 
-    def surprises(self, series: dict[str, Array], begin: int, end: int) -> Array:
-        """Sums over those hours whose mean is exactly zero, shape (controls, LANES)."""
+    def surprises(self, state: Any) -> Array:
+        """At the end, sums over each month's hours whose mean is exactly zero, shape (months, controls, LANES)."""
 
     def outlook(self, state: Any, time: int, legs: Array) -> tuple[Array, Array]:
         """What `legs` are still expected to settle (legs, LANES), and the hedge state (variables, LANES)."""
@@ -102,23 +102,23 @@ class Job:
     def run(self, executor: Executor | None = None) -> dict[str, Array]:
         """The sums that a `Portfolio` holds."""
         ratios = [plant.ratios(self.schedule.hours) for plant in self.plants]
-        sums = _gather(partial(self._block, ratios), self.paths, executor)
+        traded = np.split(
+            np.argsort(self.schedule.leg_time, kind="stable"), np.bincount(self.schedule.leg_time).cumsum()
+        )
+        sums = _gather(partial(self._block, ratios, traded), self.paths, executor)
         return sums | {"expected_price": self.engine.expected}
 
-    def _block(self, ratios: list[Array], block: int) -> dict[str, Array]:
+    def _block(self, ratios: list[Array], traded: list[Array], block: int) -> dict[str, Array]:
         engine, schedule, count = self.engine, self.schedule, min(LANES, self.paths - block * LANES)
         # Each plant's local weather is its own. It draws on the last stream, which the engine leaves alone.
         local = [seed_block(int(self.seed) + (number << 64), block)[-1] for number in range(len(self.plants))]
-        shocks = np.empty((len(local), LANES), f32)
-        for stream, shock in zip(local, shocks, strict=True):
-            fill_normal(stream, shock)
+        shocks = [normals(stream, 1)[0] for stream in local]
         sources = {source._replace(ceiling=1.0) for source, _ in self.accounts} - {FLAT}
         state, ledger = engine.start(seed_block(self.seed, block)), Ledger(self.accounts, schedule, count)
         marks, known = np.empty((len(schedule.leg_time), count), f32), list[Array]()
-        controls: dict[int, Array] = {}
         for begin, end in pairwise(np.union1d(schedule.times, schedule.edges).tolist()):
             if len(known) < len(schedule.times) and begin == schedule.times[len(known)]:
-                legs = np.flatnonzero(schedule.leg_time == len(known))
+                legs = traded[len(known)]
                 remaining, variables = engine.outlook(state, begin, legs)
                 marks[legs] = ledger.settled_base(schedule.leg_month[legs]) + remaining[:, :count]
                 known.append(variables[:, :count].astype(f32))
@@ -132,11 +132,9 @@ class Job:
                     factor = self.plants[k].follow(local[k], shocks[k], ratios[k][begin:end], factor)
                 factors[source] = factor
             ledger.add(begin, series["price"], factors)
-            month = schedule.month_at(begin)
-            controls[month] = controls.get(month, 0) + engine.surprises(series, begin, end)[:, :count]
         more = {"marks": marks.T, "state": np.array(known).transpose(2, 0, 1)}
         totals = ledger.totals(f32 if len(self.accounts) > MANY_ACCOUNTS else float)
-        return totals | more | {"controls": np.array(list(controls.values()), f32).T}
+        return totals | more | {"controls": engine.surprises(state)[:, :, :count].astype(f32).T}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

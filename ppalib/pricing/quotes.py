@@ -7,7 +7,8 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, optimize, sparse
+import scipy
+from scipy import linalg, sparse
 
 from ppalib.errors import DataWarning, InputError
 from ppalib.market.calendar import Zone
@@ -180,7 +181,9 @@ def reconciled(weights: sparse.csr_array, quotes: pd.DataFrame) -> Array:
     count = len(quoted)  # minimise the largest change, subject to every tie between the quotes
     limits = np.block([[np.eye(count), -np.ones((count, 1))], [-np.eye(count), -np.ones((count, 1))]])
     tied = np.column_stack([ties, np.zeros(len(ties))])
-    best = optimize.linprog(np.eye(count + 1)[-1], limits, np.zeros(2 * count), tied, -ties @ quoted, (None, None))
+    best = scipy.optimize.linprog(
+        np.eye(count + 1)[-1], limits, np.zeros(2 * count), tied, -ties @ quoted, (None, None)
+    )
     worst = best.x[-1]
     if worst > TOLERANCE:
         binding = np.abs(best.ineqlin.marginals.reshape(2, -1)).sum(axis=0) > 1e-9
@@ -195,7 +198,7 @@ def reconciled(weights: sparse.csr_array, quotes: pd.DataFrame) -> Array:
         message = f"these quotes do not quite agree, and were reconciled by at most {worst:.2f} EUR/MWh each: {listed}"
         warnings.warn(message, DataWarning, stacklevel=2)
     # Within that bound, move as little as possible, so that quotes which agree stay as they are.
-    least = optimize.linprog(
+    least = scipy.optimize.linprog(
         np.ones(2 * count), A_eq=np.hstack([ties, -ties]), b_eq=-ties @ quoted, bounds=(0, worst + 1e-7)
     )
     return quoted + least.x[:count] - least.x[count:]

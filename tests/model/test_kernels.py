@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+import ppalib
 from ppalib.model import kernels
 from ppalib.model.kernels import LANES, f32
-from ppalib.model.paper.engine import pack_spikes
+from ppalib.model.layout import pack_pair, pack_spikes
 from ppalib.model.parts.spikes import Spikes
 
 TAILS = np.array([1e-5, 1e-4, 1e-3, 1e-2])
@@ -12,8 +13,7 @@ TAILS = np.array([1e-5, 1e-4, 1e-3, 1e-2])
 
 def draws(fill, rows):
     random, out = kernels.seed_block(7, 0)[0], np.empty((rows, LANES), f32)
-    for row in out:
-        fill(random, row)
+    fill(random, out)
     return out.astype(float)
 
 
@@ -26,10 +26,18 @@ def assert_follows(sample, law):
 
 
 def test_uniforms_are_xoshiro128_plus_plus():
-    random, out = np.repeat(np.array([1, 2, 3, 4], np.uint32), LANES), np.empty(LANES, f32)
-    for published in (641, 1573767, 3222811527, 3517856514):  # the generator's outputs from this state
-        kernels.fill_uniform(random, out)
-        assert out[0] == pytest.approx((published // 2 + 0.5) / 2**31, rel=2e-7)
+    random, out = np.repeat(np.array([1, 2, 3, 4], np.uint32), LANES), np.empty((4, LANES), f32)
+    kernels.fill_uniform(random, out[:1])
+    kernels.fill_uniform(random, out[1:])
+    published = np.array([641, 1573767, 3222811527, 3517856514])  # the generator's outputs from this state
+    np.testing.assert_allclose(out.T, np.tile((published // 2 + 0.5) / 2**31, (LANES, 1)), rtol=2e-7)
+
+
+def test_normals_are_the_box_muller_transform_of_the_uniforms():
+    first, second = np.hsplit(draws(kernels.fill_uniform, 2000), 2)
+    radius, angle = np.sqrt(-2 * np.log(first)), 2 * np.pi * (second - 0.5)
+    wanted = np.hstack([radius * np.cos(angle), radius * np.sin(angle)])
+    np.testing.assert_allclose(draws(kernels.fill_normal, 2000), wanted, atol=4e-6)
 
 
 def test_normals_follow_scipys_law_and_are_independent():
@@ -46,14 +54,28 @@ def test_normals_follow_scipys_law_and_are_independent():
 
 @pytest.mark.parametrize("shape", [0.3, 5.0])
 def test_shocks_follow_scipys_inverse_gaussian_and_nig_laws(shape):
-    law, spare = np.array([shape, 0.3, 0, 1, 0, 1], f32), np.empty((2, LANES), f32)
-    mixers = draws(lambda random, row: kernels.fill_shocks(random, law, spare[0], spare[1], row), 20_000)
+    law, random = np.array([shape, 0.3, 0, 1, 0, 1], f32), kernels.seed_block(7, 0)[0]
+    out = np.empty((20_000, 4, LANES), f32)
+    for rows in out:
+        kernels.fill_shocks(random, law, rows)
+    shocks, mixers = out[:, 0], out[:, 3].astype(float)
     assert_follows(mixers, stats.invgauss(1 / shape, scale=shape))
-    shocks = draws(lambda random, row: kernels.fill_shocks(random, law, row, spare[0], spare[1]), 20_000)
     marginal = stats.norminvgauss(np.sqrt(shape * (shape + 0.09)), 0.3 * np.sqrt(shape), -0.3, np.sqrt(shape))
     for point in (-4, -2, -0.5, 0, 0.5, 2, 5):
         chance = marginal.cdf(point)
         assert abs((shocks <= point).mean() - chance) < 4 * np.sqrt(chance * (1 - chance) / shocks.size)
+
+
+def test_a_pair_follows_its_matrices():
+    process = ppalib.load_model("wind").process
+    system, law = pack_pair(process, None)
+    state, out = np.ones((len(system), LANES), f32), np.empty((2, 200, LANES), f32)
+    kernels.advance_pair(kernels.seed_block(7, 0)[0], state, system, law, out)
+    (gain, errors), x = process.innovations, np.ones(state.shape)
+    for t, pair in enumerate(draws(kernels.fill_normal, 400).reshape(200, 2, LANES)):
+        shock = np.linalg.cholesky(errors) @ pair
+        np.testing.assert_allclose(out[:, t], process.observation @ x + shock, rtol=1e-4, atol=2e-4)
+        x = process.transition @ x + gain @ shock
 
 
 def test_production_is_the_logistic_function():

@@ -74,7 +74,7 @@ class Market(Model):
         out = kernels.empty(4, hours, LANES)
         for i, (root, pack) in enumerate(self.layouts):
             modes = (root @ kernels.normals(random[i], len(root))).astype(f32)
-            kernels.advance_pair(random[i], modes.ravel(), *pack, out[2 * i], out[2 * i + 1])
+            kernels.advance_pair(random[i], modes, *pack, out[2 * i : 2 * i + 2])
         return out
 
     @cached_property
@@ -108,23 +108,18 @@ class Clearing:
         ]
         self.offset = outlook.adaptation * fall * (month > pd.Period(market.end))
         slopes = np.diff(curve.prices) / np.maximum(np.diff(curve.knots), 1e-12)
-        self.curve = np.array([curve.knots[:-1], np.diff(curve.knots), slopes], f32)
+        self.curve = np.array([np.diff(curve.knots), slopes], f32)
         foot = -1e3 if market.additive else curve.load_at(0.0)
-        self.constants = np.array([market.calm, foot, curve.prices[0], not market.additive], f32)
+        self.constants = np.array([market.calm, foot, curve.knots[0], curve.prices[0], not market.additive], f32)
         if not priced:
-            self.curve, self.constants[2] = np.array([[-4], [8], [1]], f32), -4
+            self.curve, self.constants[2:4] = np.array([[8], [1]], f32), -4
 
     def factors(self, draws: Array) -> Array:
         """The year's errors as factors of mean one, from standard normal `draws` (errors, LANES)."""
         return np.exp(self.errors * draws - self.errors**2 / 2)
 
-    def __call__(
-        self, states: Array, climate: Array, days: Array, factors: Array, build_out: Array, out: Array | None = None
-    ) -> Array:
-        """Wind's and solar's capacity factors, residual load and the price at a level of one, (4, hours, LANES).
-
-        `days` are the edges of the local days, and `build_out` is the one that each path follows.
-        """
+    def lanes(self, factors: Array, build_out: Array) -> Array:
+        """What `kernels.clear_market` must know of each path, given its errors and the build-out that it follows."""
         added, weights = self.added[:, build_out], self.weights * self.tilt * factors[3:]
         installed = self.standing[:, None] + added[:2]
         offset = self.offset[build_out] + ((weights - self.weights) * installed * self.output).sum(axis=0)
@@ -133,7 +128,13 @@ class Clearing:
         # power that is used at home or curtailed by the grid still meets the load.
         flexible = np.maximum(solar - self.weights[1] * self.tilt[1] * self.standing[1], 0)
         rows = *factors[:2], wind, solar / factors[1], flexible / factors[1]
-        lanes = np.array([*rows, factors[2] * (1 + added[3]), offset, added[2]], f32)
+        return np.array([*rows, factors[2] * (1 + added[3]), offset, added[2]], f32)
+
+    def __call__(self, states: Array, climate: Array, days: Array, lanes: Array, out: Array | None = None) -> Array:
+        """Wind's and solar's capacity factors, residual load and the price at a level of one, (4, hours, LANES).
+
+        `days` are the edges of the local days.
+        """
         out = kernels.empty(4, states.shape[1], LANES) if out is None else out
         kernels.clear_market(states, np.ascontiguousarray(climate), days, lanes, self.curve, self.constants, out)
         return out

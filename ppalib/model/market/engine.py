@@ -1,5 +1,6 @@
 """The market model laid out on a schedule: its hourly step and its futures marks."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -26,8 +27,10 @@ class _Block:
     spike: Array
     level: Array  # its two factors
     lasting: Array  # the part of each year's errors that all years share
-    draws: Array  # this year's errors, in standard deviations
-    year: int = 0
+    sums: Array  # (months, 6, LANES), from `kernels.scale_by_level`
+    factors: list[Array] = field(default_factory=list)  # the year's errors, in each month so far
+    draws: Array = field(init=False)  # this year's errors, in standard deviations
+    lanes: Array = field(init=False)  # this month's, from `Clearing.lanes`
     scratch: kernels.Scratch = field(default_factory=lambda: kernels.Scratch(9))
 
 
@@ -47,7 +50,7 @@ class MarketEngine:
 
     def __init__(self, market: Market, expectations: Expectations, schedule: Schedule, forward: Array | None) -> None:
         pairs, hours, self.lead = (market.weather, market.demand), schedule.timeline, schedule.lead
-        self.edges, self.years = schedule.edges, schedule.months.year.tolist()
+        self.edges, self.years = schedule.edges.tolist(), schedule.months.year.tolist()
         self.roots, self.packs = zip(*market.layouts, strict=True)
         self.spike_law = pack_spikes(market.spikes) if market.additive else None
         self.threshold = market.spikes.threshold
@@ -62,8 +65,8 @@ class MarketEngine:
             self.expected, means["price"], np.repeat(schedule.months.asi8, np.diff(self.edges))
         )
         self.climate, self.mean_level = means["climate"], scale * means["level"]
-        self.plan = np.array([self.mean_level, shift], f32)
-        self.running = np.cumsum(np.pad(scale * means["prices"] + shift, ((0, 0), (1, 0))), axis=1)
+        self.plan = np.column_stack([self.mean_level, shift]).astype(f32)
+        self.monthly = np.add.reduceat(scale * means["prices"] + shift, self.edges[:-1], axis=1).T
 
         factors, self.days = market.level.factors, day_edges(market.zone.local(hours))
         origin, error = schedule.valuation, 0.0
@@ -71,8 +74,11 @@ class MarketEngine:
             origin, error = market.zone.hours(market.end, market.end)[-1], market.level.error
         elapsed = np.asarray((hours[self.days[:-1]] - (hours[0] if origin is None else origin)) / _YEAR)
         self.covariance = factors.covariance(np.where(elapsed < 0, -1, elapsed + 0.5 / 365), error)
-        self.keep = np.exp(-factors.rates / 365)
-        self.steps = np.array([*_level_steps(self.covariance, self.keep), self.covariance.sum(axis=(1, 2)) / 2], f32)
+        keep, half = np.exp(-factors.rates / 365), self.covariance.sum(axis=(1, 2)) / 2
+        self.keep, self.steps = (
+            keep.astype(f32),
+            np.column_stack([*_level_steps(self.covariance, keep), half]).astype(f32),
+        )
 
         # A mark is linear in the states, through each hour's slope, times the level's expected factor.
         ahead = STACK * 31 * 24 + 2 * WEEK
@@ -82,7 +88,7 @@ class MarketEngine:
             sky[:WEEK].mean(0),
             grid[:WEEK, 1].mean(0),
         )
-        fading = self.keep ** (np.arange(ahead)[:, None] // 24 + 1)
+        fading = keep ** (np.arange(ahead)[:, None] // 24 + 1)
         rows = np.pad(
             [scale * means["price"], shift, self.mean_level, *(scale * means["slopes"])], ((0, 0), (self.lead, 0))
         )
@@ -102,42 +108,49 @@ class MarketEngine:
         for part in modes:
             part[:] = 0
         lasting = kernels.normals(random[2], len(ERRORS))
-        return _Block(random, modes, np.zeros(LANES, f32), np.zeros((2, LANES), f32), lasting, lasting)
+        sums = np.zeros((len(self.years), 6, LANES))
+        return _Block(random, modes, np.zeros(LANES, f32), np.zeros((2, LANES), f32), lasting, sums)
 
     def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
         if begin == -self.lead:
             for stream, modes, root in zip(state.random, state.modes, self.roots, strict=False):
                 modes[:] = root @ kernels.normals(stream, len(root))
-        states, out, (level,) = np.split(state.scratch(end - begin), [4, 8])
+        room = state.scratch(end - begin)
+        states, out, level = room[:4], room[4:8], room[8]
         for i, pack in enumerate(self.packs):
-            kernels.advance_pair(state.random[i], state.modes[i].ravel(), *pack, states[2 * i], states[2 * i + 1])
-        first, last = np.searchsorted(self.days, [begin + self.lead, end + self.lead])
-        daily, days = kernels.empty(last - first, LANES), self.days[first : last + 1] - self.days[first]
-        kernels.step_level(state.random[3], state.level, self.keep.astype(f32), self.steps[:, first:last].copy(), daily)
+            kernels.advance_pair(state.random[i], state.modes[i], *pack, states[2 * i : 2 * i + 2])
+        first, last = self.days.searchsorted([begin + self.lead, end + self.lead])
+        daily, days = np.empty((last - first, LANES), f32), self.days[first : last + 1] - self.days[first]
+        kernels.step_level(state.random[3], state.level, self.keep, self.steps[first:last], daily)
         if begin < 0:
             return {}
 
-        month, span = int(np.searchsorted(self.edges, begin, "right")) - 1, slice(begin, end)
-        if state.year != self.years[month]:
-            fresh = kernels.normals(state.random[2], len(ERRORS))
-            state.year, state.draws = self.years[month], np.sqrt(LASTING) * state.lasting + np.sqrt(1 - LASTING) * fresh
-        clear = self.clearings[month]
-        factors = clear.factors(state.draws)
-        wind, solar, net, price = clear(states, self.climate[:, span], days, factors, self.build_out, out)
+        month, span = bisect_right(self.edges, begin) - 1, slice(begin, end)
+        if month == len(state.factors):
+            self._open(state, month)
+        wind, solar, net, price = self.clearings[month](states, self.climate[:, span], days, state.lanes, out)
         if self.spike_law is not None:
             limit = np.full(len(price), self.threshold, f32)
             kernels.add_spikes(state.random[2], state.spike, self.spike_law, net, f32(-1), limit, price)
-        sums, plan = np.zeros((6, LANES)), np.ascontiguousarray(self.plan[:, span])
-        kernels.scale_by_level(daily, days, self.evenly[month], plan, states, level, price, sums)
-        sums[5] -= (self.running[:, end] - self.running[:, begin])[self.build_out]
-        controls = np.vstack([sums[0] - (end - begin), sums[1:], sums[0] * (factors - 1)])
+        kernels.scale_by_level(
+            daily, days, self.evenly[month], self.plan[span], states, level, price, state.sums[month]
+        )
         series = {"price": price, "wind": wind, "solar": solar, "residual_load": net, "level": level}
-        return _Series(series | dict(zip(_STATES, states, strict=True)), controls)
+        return series | dict(zip(_STATES, states, strict=True))
 
-    def surprises(self, series: dict[str, Array], begin: int, end: int) -> Array:
+    def _open(self, state: _Block, month: int) -> None:
+        if not month or self.years[month] != self.years[month - 1]:
+            fresh = kernels.normals(state.random[2], len(ERRORS))
+            state.draws = np.sqrt(LASTING) * state.lasting + np.sqrt(1 - LASTING) * fresh
+        state.factors.append(self.clearings[month].factors(state.draws))
+        state.lanes = self.clearings[month].lanes(state.factors[month], self.build_out)
+
+    def surprises(self, state: _Block) -> Array:
         """Of the level, of each state and yearly error times the level, and of the price itself."""
-        assert isinstance(series, _Series)
-        return series.controls
+        controls = np.hstack([state.sums, state.sums[:, :1] * (np.array(state.factors) - 1)])
+        controls[:, 0] -= np.diff(self.edges)[:, None]
+        controls[:, 5] -= self.monthly[:, self.build_out]
+        return controls
 
     def _marks(self, legs: Array, log: Array, known: Array, news: Array | float) -> Array:
         """The marks if the level's factors are `log`, and had the covariance `known`."""
@@ -150,15 +163,7 @@ class MarketEngine:
         return self._marks(legs, log[:, None], np.zeros((2, 2)), 0.0)[:, 0]
 
     def outlook(self, state: _Block, time: int, legs: Array) -> tuple[Array, Array]:
-        modes, day = np.vstack([*state.modes, state.spike]), np.searchsorted(self.days, time + self.lead)
+        modes, day = np.vstack([*state.modes, state.spike]), self.days.searchsorted(time + self.lead)
         known = self.covariance[day - 1] if day else np.zeros((2, 2))
         marks = self._marks(legs, state.level, known, self.loadings[legs] @ modes)
         return marks, np.vstack([self.week_ahead @ modes[:-1], state.level.sum(axis=0), state.level[0]])
-
-
-class _Series(dict[str, Array]):
-    """Hourly series, with the controls that were summed while they were in the processor's cache."""
-
-    def __init__(self, series: dict[str, Array], controls: Array) -> None:
-        super().__init__(series)
-        self.controls = controls

@@ -61,7 +61,8 @@ class Expectations:
             states, clear = np.ascontiguousarray(pool[:, : stop - first]), Clearing(market, month, tilt)
             days, factors = day_edges(local[span]), clear.factors(draws)
             for build_out in range(len(self.shares)):
-                out = clear(states, climate[:, span], days, factors, np.full(LANES, build_out), scratch(stop - first))
+                lanes = clear.lanes(factors, np.full(LANES, build_out))
+                out = clear(states, climate[:, span], days, lanes, scratch(stop - first))
                 price[build_out, span] = out[3].mean(axis=1)
                 if build_out == len(self.shares) // 2:
                     moments = np.einsum("stp,tp->st", states, out[3]) / LANES

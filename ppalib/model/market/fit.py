@@ -71,7 +71,8 @@ def _anchored(model: MarketModel, panel: Panel, price: Array) -> MarketModel:
 
     def cleared(model: MarketModel, priced: bool) -> list[Array]:
         plain = np.ones((len(ERRORS), LANES)), np.zeros(LANES, int)
-        return [Clearing(model, month, np.ones(2), priced)(a, b, c, *plain) for month, a, b, c in layouts]
+        clearings = ((Clearing(model, month, np.ones(2), priced), hours) for month, *hours in layouts)
+        return [clear(states, climate, days, clear.lanes(*plain)) for clear, (states, climate, days) in clearings]
 
     for turn in range(ROUNDS):
         if turn:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import signal
+import scipy
 
 from ppalib.market.panel import GENERATION, LOAD, PRICE, TEMPERATURE, Panel
 from ppalib.model.market import MarketModel
@@ -43,7 +43,7 @@ def stand_in(model: MarketModel, monthly: pd.DataFrame, seed: int = 2021) -> Pan
         price[part.index] += design @ np.linalg.solve(design.T @ design, gap)
 
     # The model has no temperature: this is a daily cycle and a slow anomaly, colder when load is high.
-    anomaly = signal.lfilter([0.4], [1, -0.99], np.random.default_rng(seed).standard_normal(len(hours)))
+    anomaly = scipy.signal.lfilter([0.4], [1, -0.99], np.random.default_rng(seed).standard_normal(len(hours)))
     warmth = anomaly - 30 * path["load_state"] - 3 * np.cos(2 * np.pi * (np.asarray(hours.hour) - 2) / 24)
     temperature = target[TEMPERATURE] + warmth - mean(warmth)
     return Panel(frame.assign(**{PRICE: price, TEMPERATURE: temperature}), zone, simulated=True)

@@ -1,15 +1,16 @@
 """The paper's model laid out on a schedule: its hourly step, its expected prices and its futures marks."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import signal, special
+from scipy import special
 
 from ppalib.contract.schedule import STACK, Schedule
 from ppalib.market.calendar import HOUR, WEEK
 from ppalib.model import kernels
 from ppalib.model.kernels import LANES, f32
-from ppalib.model.layout import leg_weights, pack_pair, pack_spikes, state_root
+from ppalib.model.layout import decayed, leg_weights, pack_pair, pack_spikes, state_root
 from ppalib.model.parts.mcarma import MCARMA
 from ppalib.model.parts.mnig import MNIG
 from ppalib.model.parts.production import Curves
@@ -25,6 +26,7 @@ class _Block:
     modes: Array  # (states, LANES): what the hours so far predict of the next one's state
     spike: Array
     latest: Array  # the last hour's price and capacity factor
+    sums: Array  # (1 + months, 2, LANES): of the two states, before delivery and in each month
     scratch: kernels.Scratch = field(default_factory=lambda: kernels.Scratch(4))
 
 
@@ -46,6 +48,7 @@ class PaperEngine:
         forward: Array | None,
     ) -> None:
         self.lead, self.first, self.sign = schedule.lead, first, f32(curves.sign)
+        self.edges = schedule.edges.tolist()
         self.system, self.law = pack_pair(process, driver)
         self.spike_law = pack_spikes(spikes)
         wait = 0 if schedule.valuation is None else max((schedule.timeline[0] - schedule.valuation) // HOUR, 0)
@@ -63,7 +66,7 @@ class PaperEngine:
         high = special.ndtr(
             (curves.sign * self.means[0] - limit) / np.sqrt(variance[np.minimum(known + wait, len(response) - 1)])
         )
-        spike = signal.lfilter([1], [1, -spikes.decay], spikes.expected_jump(high), zi=spikes.decay * first[-1:])[0]
+        spike = decayed(np.r_[first[-1], spikes.expected_jump(high)], spikes.decay)[1:]
         self.expected = (level + self.means[1] + spike)[self.lead :]
         if forward is not None:
             level[self.lead :] += forward - self.expected
@@ -88,19 +91,21 @@ class PaperEngine:
     def start(self, random: Array) -> _Block:
         lanes = kernels.empty(len(self.first), LANES)
         lanes[:] = self.first[:, None]
-        return _Block(random, lanes[:-1], lanes[-1], np.zeros((2, LANES), f32))
+        return _Block(
+            random, lanes[:-1], lanes[-1], np.zeros((2, LANES), f32), np.zeros((len(self.edges), 2, LANES), f32)
+        )
 
     def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
         span = slice(begin + self.lead, end + self.lead)
-        weather, residual, factor, price = state.scratch(end - begin)
+        weather, residual, factor, price = room = state.scratch(end - begin)
         streams = state.random
         if begin == -self.lead and self.root is not None:
             state.modes += self.root @ kernels.normals(streams[2], len(self.root))
-        kernels.advance_pair(streams[0], state.modes.ravel(), self.system, self.law, weather, residual)
+        kernels.advance_pair(streams[0], state.modes, self.system, self.law, room[:2])
         kernels.produce(weather, self.latent[span], self.scale[span], self.sign, factor)
-        np.add(residual, self.level[span, None], out=price)
+        kernels.add_level(room[:2], self.level[span], price, state.sums[bisect_right(self.edges, begin)])
         kernels.add_spikes(streams[1], state.spike, self.spike_law, weather, self.sign, self.limit[span], price)
-        state.latest[:] = price[-1], factor[-1]
+        state.latest[0], state.latest[1] = price[-1], factor[-1]
         return {
             "price": price,
             "capacity_factor": factor,
@@ -108,9 +113,8 @@ class PaperEngine:
             "price_state": residual,
         }
 
-    def surprises(self, series: dict[str, Array], begin: int, end: int) -> Array:
-        expected = self.means[:, begin + self.lead : end + self.lead].sum(axis=1, keepdims=True)
-        return np.array([series[name].sum(axis=0) for name in ("renewable_state", "price_state")]) - expected
+    def surprises(self, state: _Block) -> Array:
+        return state.sums[1:] - np.add.reduceat(self.means[:, self.lead :], self.edges[:-1], axis=1).T[:, :, None]
 
     def outlook(self, state: _Block, time: int, legs: Array) -> tuple[Array, Array]:
         remaining = self.constants[legs, None] + self.loadings[legs] @ np.vstack([state.modes, state.spike])

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize, signal
 from threadpoolctl import threadpool_limits
 
 from ppalib.errors import InputError
@@ -120,7 +120,7 @@ class Estimate:
 
 def _spectral_start(layout: _Layout, data: Array, fast: bool) -> Array:
     """Match each coordinate's Welch spectrum in logarithms, then regress the cross-spectrum on the modes."""
-    frequency, density = signal.csd(data.T[:, None], data.T[None], nperseg=min(2016, len(data) // 4))
+    frequency, density = scipy.signal.csd(data.T[:, None], data.T[None], nperseg=min(2016, len(data) // 4))
     s, density = 2j * np.pi * frequency[1:], density[..., 1:] / 2
     own, cross = density[0, 0].real, density[0, 1]
     unexplained = np.maximum(density[1, 1].real - np.abs(cross) ** 2 / own, 0.01 * density[1, 1].real)
@@ -138,7 +138,7 @@ def _spectral_start(layout: _Layout, data: Array, fast: bool) -> Array:
 
     start, *bounds = layout.start(fast)
     first, second = (
-        optimize.least_squares(misfit, start, bounds=bounds, args=(target,), max_nfev=40, ftol=1e-4).x
+        scipy.optimize.least_squares(misfit, start, bounds=bounds, args=(target,), max_nfev=40, ftol=1e-4).x
         for target in (own, unexplained)
     )
     (states, response), (price_states, _) = basis(first), basis(second)
@@ -176,7 +176,7 @@ def _climb(
     bounds: tuple[Array, Array],
     steps: int,
     tick: Callable[[], object],
-) -> optimize.OptimizeResult:
+) -> "scipy.optimize.OptimizeResult":
     """Raise the likelihood of `data` by Gauss-Newton steps. It is -hours × ln(``cost``), up to a constant."""
 
     def residuals(vector: Array) -> Array:
@@ -201,7 +201,7 @@ def _climb(
         tick()
         return np.vstack([along, np.sqrt(squares.clip(0))[:, None] * axes.T])
 
-    return optimize.least_squares(length, start, slopes, bounds=bounds, ftol=gain / len(data), max_nfev=steps)
+    return scipy.optimize.least_squares(length, start, slopes, bounds=bounds, ftol=gain / len(data), max_nfev=steps)
 
 
 def fit_mcarma(

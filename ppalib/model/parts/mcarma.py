@@ -10,8 +10,9 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy import linalg, signal
+from scipy import linalg
 
 from ppalib.errors import InputError
 from ppalib.model.parts.kalman import kalman_filter
@@ -229,4 +230,4 @@ class MCARMA:
             raise InputError("Q(z) has a root in the right half-plane, so the driver cannot be recovered")
         hour = linalg.expm(system)
         matrices = hour[:n, :n], hour[:n, -2:], -hour[n:-2, :n], np.eye(2) - hour[n:-2, -2:]
-        return signal.dlsim((*matrices, 1), steps, x0=self.loading @ np.asarray(data)[0])[1]
+        return scipy.signal.dlsim((*matrices, 1), steps, x0=self.loading @ np.asarray(data)[0])[1]

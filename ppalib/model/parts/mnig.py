@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from ppalib.errors import InputError
 from ppalib.support.arrays import Array, check_shapes
@@ -54,7 +54,7 @@ def fit_mnig(increments: Array) -> MNIG:
         lower = np.array([[np.exp(vector[3]), 0], [vector[4], np.exp(vector[5])]])
         return MNIG(float(np.exp(vector[0])), vector[1:3], lower @ lower.T)
 
-    result = optimize.minimize(
+    result = scipy.optimize.minimize(
         lambda vector: -law(vector).log_density(white).mean(),
         np.zeros(6),
         method="L-BFGS-B",

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from ppalib.errors import InputError
 from ppalib.market.calendar import WEEK
@@ -63,7 +64,7 @@ def _persistence(scores: pd.Series) -> float:
     weeks = weeks[: len(weeks) // WEEK * WEEK].reshape(-1, WEEK)
     lit, lags = np.isfinite(weeks).astype(float), np.abs(np.subtract.outer(*[np.arange(WEEK)] * 2))
     pairs, observed = lit.T @ lit, (np.nansum(weeks, axis=1) ** 2).sum()
-    found = optimize.minimize_scalar(lambda keep: abs((pairs * keep**lags).sum() - observed), bounds=(0, 0.999))
+    found = scipy.optimize.minimize_scalar(lambda keep: abs((pairs * keep**lags).sum() - observed), bounds=(0, 0.999))
     return float(found.x)
 
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import gaussian_filter1d
+import scipy
 from scipy.special import expit, logit
 
 from ppalib.errors import InputError
@@ -136,7 +136,9 @@ def clear_sky_envelope(factor: pd.Series) -> Array:
     grid[day, hour, factor.index.year - factor.index.year.min()] = values
     shifts = range(-WINDOW_DAYS, WINDOW_DAYS + 1)
     pooled = np.concatenate([np.roll(grid, shift, axis=0) for shift in shifts], axis=2)
-    smooth = gaussian_filter1d(np.nanquantile(pooled, QUANTILE, axis=2), SMOOTHING_DAYS, axis=0, mode="wrap")
+    smooth = scipy.ndimage.gaussian_filter1d(
+        np.nanquantile(pooled, QUANTILE, axis=2), SMOOTHING_DAYS, axis=0, mode="wrap"
+    )
     visible = smooth[day, hour] >= VISIBLE
     if not visible.any():
         raise InputError(f"solar output never reaches {VISIBLE:.0%} of capacity; check the units of both")

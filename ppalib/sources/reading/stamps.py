@@ -46,11 +46,10 @@ _ZONE = (
 )
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"
 _RANGE = r"(?:(?:\s[-–]\s|\s?–\s?|\sto\s|\sbis\s)(?P<end>.+))?"
-_PATTERNS = [
-    re.compile(rf"[\s']*{_WEEKDAY}{date}(?:(?:[t_:]|,?\s+(?:at )?|){_CLOCK})?{_ZONE}{_RANGE}\s*", re.I)
-    for date in _DATES
+_PATTERNS = [  # compiled on first use, since that is slow
+    rf"(?i)[\s']*{_WEEKDAY}{date}(?:(?:[t_:]|,?\s+(?:at )?|){_CLOCK})?{_ZONE}{_RANGE}\s*" for date in _DATES
 ]
-_CLOCK_ONLY = re.compile(rf"\s*(?=00?(?:b?:|\s?[ap])){_CLOCK}{_ZONE}{_RANGE}\s*", re.I)
+_CLOCK_ONLY = rf"(?i)\s*(?=00?(?:b?:|\s?[ap])){_CLOCK}{_ZONE}{_RANGE}\s*"
 _COUNTS = re.compile(r"\s*(?:(?P<excel>[345]\d{4}(?:[.,]\d+)?)|1\d{9}(?:\.0+)?|(?P<milli>1\d{12}))\s*")
 PERIOD = re.compile(r"(?:(\d\d?)[./](20\d\d?|19\d\d)(?:e0)?|(19\d\d|20\d\d)(?:-(\d\d))?)")
 
@@ -81,7 +80,7 @@ def _match(form: str, dateless: bool = False) -> re.Match[str] | None:
         return None
     form = re.sub("[\u00a0\u202f]", " ", form)
     patterns = [_CLOCK_ONLY, *_PATTERNS] if dateless else _PATTERNS
-    match = next(filter(None, (pattern.fullmatch(form) for pattern in patterns)), None)
+    match = next(filter(None, (re.fullmatch(pattern, form) for pattern in patterns)), None)
     return match if match and (not match["end"] or _match(match["end"], dateless=True)) else None
 
 
@@ -95,7 +94,7 @@ def is_stamp(cell: str, loosely: bool = False) -> bool:
 
 def is_clock(cell: str) -> bool:
     """Whether a cell is a time of day, or a range of two."""
-    return bool(_CLOCK_ONLY.fullmatch(shape(cell)))
+    return bool(re.fullmatch(_CLOCK_ONLY, shape(cell)))
 
 
 def _fields(table: Located, cells: Array, dateless: bool) -> tuple[dict[str, Array], Array | None, set[str]]:
