@@ -1,4 +1,4 @@
-# `quarto render --profile student` builds the edition without answers. The pre-render script reads the profile's name.
+# `quarto render --profile student` builds the edition without answers. The book's engine reads the profile's name.
 book:
   sidebar:
     header: "Student edition"

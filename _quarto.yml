@@ -4,7 +4,7 @@ project:
   pre-render: ppalib/book/publish/assets/prerender.py
   post-render: ppalib/book/publish/assets/postrender.py
 
-# prerender.py runs the chapters and keeps their results; this engine hands them to each format.
+# This engine has the chapters run side by side and their results kept, and hands them to each format.
 engines:
   - path: ppalib/book/publish/assets/engine.js
 
@@ -72,6 +72,8 @@ link-citations: true
 number-depth: 3
 callout-icon: false
 filters:
+  - path: ppalib/book/publish/assets/words.lua
+    at: pre-ast
   - ppalib/book/publish/assets/shared.lua
   - path: ppalib/book/publish/assets/web.lua
     at: post-render

@@ -10,14 +10,14 @@ from pathlib import Path
 
 from ppalib.book.publish import with_pandoc, with_quarto
 from ppalib.book.publish.delivery import check_folder, deliver
-from ppalib.book.publish.materials import Materials, gather
+from ppalib.book.publish.materials import gather
 from ppalib.book.publish.sources import Book
 
 
-def _publish(materials: Materials, out: Path, render: Callable[[Materials, Path], None]) -> Path:
+def _publish(render: Callable[[Path], None], out: Path) -> Path:
     with tempfile.TemporaryDirectory(prefix="ppalib-book-", ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch).resolve()
-        render(materials, folder)
+        render(folder)
         deliver(folder / "_book", out)
     return out / "index.html"
 
@@ -25,9 +25,10 @@ def _publish(materials: Materials, out: Path, render: Callable[[Materials, Path]
 def build(book: Book, out: Path) -> Path:
     """Write the whole book into `out`, with Quarto if there is one, and return its first page."""
     check_folder(out)
+    if quarto := shutil.which("quarto"):
+        return _publish(partial(with_quarto.render, book, quarto=quarto), out)
     book.refuse_long_lines()
-    quarto = shutil.which("quarto")
-    return _publish(gather(book), out, partial(with_quarto.render, quarto=quarto) if quarto else with_pandoc.render)
+    return _publish(partial(with_pandoc.render, gather(book)), out)
 
 
 def preview(book: Book, names: list[str], out: Path, draft: bool = False) -> Path:
@@ -41,5 +42,5 @@ def preview(book: Book, names: list[str], out: Path, draft: bool = False) -> Pat
     part = replace(book, chapters=tuple(chapter for chapter in named if chapter not in decks), slides=decks)
     for report in part.long_lines():
         warnings.warn(report, stacklevel=1)
-    first = _publish(gather(part, book, draft), out, with_pandoc.render)
+    first = _publish(partial(with_pandoc.render, gather(part, book, draft)), out)
     return first if part.chapters else out / Path(decks[0].file).with_suffix(".pdf")

@@ -25,11 +25,8 @@ def commit() -> str:
     return subprocess.run(command, cwd=CHECKOUT, capture_output=True, text=True).stdout.strip() or "unknown"
 
 
-def write_edition(folder: Path, notebooks: dict[str, bool] | None = None, student: bool = False) -> None:
-    """Write what `assets/shared.lua` puts on the pages to `_edition.json` in `folder`.
-
-    `notebooks` names the chapters that have one, and says whether each has solutions.
-    """
+def edition(student: bool) -> dict[str, object]:
+    """What `assets/shared.lua` puts on the pages."""
     if data_folder() is None:
         caption = f"The hours are a simulated stand-in. {_HOW}"
         page = (
@@ -40,13 +37,17 @@ def write_edition(folder: Path, notebooks: dict[str, bool] | None = None, studen
         caption = "The hours are observed."
         page = "**Observed hours.** The hourly market data on this page are observed."
     today = date.today()
-    edition = {
+    return {
         "version": f"ppalib {ppalib.__version__}, commit {commit()}.",
         "date": f"{today.day} {today:%B %Y}",
         "student": student,
         "data": describe_data(),
         "caption": caption,
         "page": page,
-        "notebooks": notebooks or {},
     }
-    (folder / "_edition.json").write_text(json.dumps(edition), encoding="utf-8")
+
+
+def write_edition(folder: Path, notebooks: dict[str, bool] | None = None, student: bool = False) -> None:
+    """Write `_edition.json` in `folder`. `notebooks` says, for each chapter that has one, whether it has solutions."""
+    text = json.dumps(edition(student) | {"notebooks": notebooks or {}})
+    (folder / "_edition.json").write_text(text, encoding="utf-8")

@@ -28,16 +28,18 @@ modules = [module for name, module in sys.modules.copy().items() if name.startsw
 print(json.dumps([str(vars(module).get("__file__")) for module in modules]))"""
 
 
+def fixed_folders(data: Path | None) -> dict[str, str]:
+    """The variables that keep ppalib's folders in place for a process that starts elsewhere."""
+    cache = os.environ.get("PPALIB_CACHE")
+    return {"PPALIB_DATA": str(data or ""), "PPALIB_CACHE": str(Path(cache).expanduser().resolve()) if cache else ""}
+
+
 def kernel_environment(data: Path | None) -> dict[str, str]:
-    """This process's environment, with ppalib's folders fixed, since kernels start elsewhere."""
+    """This process's environment, as a kernel needs it."""
     # Chapters run side by side, and idle BLAS threads would spin against each other.
-    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "MPLBACKEND": INLINE_BACKEND}
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "MPLBACKEND": INLINE_BACKEND, **fixed_folders(data)}
     # A cell must not learn which route runs it, since both use its result.
-    environment = {name: value for name, value in environment.items() if not name.startswith("QUARTO_")}
-    environment["PPALIB_DATA"] = str(data or "")
-    if cache := environment.get("PPALIB_CACHE"):
-        environment["PPALIB_CACHE"] = str(Path(cache).expanduser().resolve())
-    return environment
+    return {name: value for name, value in environment.items() if not name.startswith("QUARTO_")}
 
 
 def notebook(cells: Sequence[Cell], setup: str) -> NotebookNode:

@@ -1,27 +1,21 @@
 """The notebooks that readers download: each chapter with code, with and without its solutions."""
 
-import json
 import re
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import nbformat
-import numpy as np
-import pypandoc
 from nbformat import NotebookNode, v4
 
 from ppalib import __version__
 from ppalib.book.publish.cells import Cell
 from ppalib.book.publish.sources import ASSETS, Book, Chapter
-from ppalib.book.publish.typeset import Labels, pandoc, write_plan
+from ppalib.book.publish.typeset import Labels, convert_alone
 from ppalib.book.publish.variants import without_answers
 from ppalib.book.publish.weave import Run, inline_results, outline
 from ppalib.data import describe_data
-from ppalib.support.arrays import Array
-from ppalib.support.cache import cached
 
-_MARKDOWN = "--to=commonmark+pipe_tables+tex_math_dollars"
+_MARKDOWN = "--citeproc", f"--lua-filter={ASSETS / 'notebook.lua'}", "--to=commonmark+pipe_tables+tex_math_dollars"
 _MARK = re.compile(r"^<!--ppalib (\w+) ?(\d*)-->$", re.MULTILINE)  # see assets/notebook.lua
 _KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
 
@@ -79,20 +73,9 @@ def _notebook(about: str, text: str, cells: Sequence[Cell], solutions: bool) -> 
 
 
 def _markdown(book: Book, chapter: Chapter, text: str, known: Labels) -> str:
-    """The chapter's `text` as Jupyter shows it. It is cached, since an edit seldom touches more than one chapter."""
-    # The titles of the other chapters are there to be counted.
-    texts = [text if other == chapter else book.text(other).strip().partition("\n")[0] for other in book.chapters]
-
-    def convert() -> dict[str, Array]:
-        with tempfile.TemporaryDirectory() as scratch:
-            write_plan(book, texts, Path(scratch), known)
-            converted = pandoc(Path(scratch), "--citeproc", f"--lua-filter={ASSETS / 'notebook.lua'}", _MARKDOWN)
-        own = converted.split("<!--ppalib chapter-->")[1 + book.chapters.index(chapter)]
-        return {"text": np.frombuffer(own.encode(), np.uint8)}
-
-    tools = [Path(__file__), ASSETS / "crossref.lua", ASSETS / "notebook.lua", book.root / book.bibliography]
-    parts = [texts, book.chapters, book.metadata, json.dumps(known, sort_keys=True), pypandoc.__version__]
-    return cached([*parts, *map(Path.read_bytes, tools)], convert)["text"].tobytes().decode()
+    """The chapter's `text` as Jupyter shows it."""
+    converted = convert_alone(book, chapter, text, known, *_MARKDOWN)
+    return converted.split("<!--ppalib chapter-->")[1 + book.chapters.index(chapter)]
 
 
 def write_notebooks(book: Book, runs: Mapping[Chapter, Run], out: Path, known: Labels) -> None:

@@ -12,7 +12,7 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from pathlib import Path
@@ -112,21 +112,28 @@ def _run(cells: Sequence[Cell], root: Path, data: Path | None, stop: Event) -> N
     return result
 
 
-def results(chapters: Sequence[Sequence[Cell]], root: Path, data: Path | None) -> list[NotebookNode]:
-    """The executed notebook of each chapter of the book in `root`, on the observed `data` or in the default mode.
+def as_ready(chapters: Sequence[Sequence[Cell]], root: Path, data: Path | None) -> Iterator[tuple[int, NotebookNode]]:
+    """The index and the executed notebook of each chapter of the book in `root`, as soon as there is one.
 
-    Chapters without a kept result run side by side. A failure stops all, but those that have finished stay kept.
+    Chapters without a kept result run side by side, on the observed `data` or in the default mode. A failure stops
+    all, but those that have finished stay kept.
     """
     inputs = _Inputs.read(root, data)
     found = {index: result for index, cells in enumerate(chapters) if (result := _load(cells, inputs))}
     stop, pool = Event(), ThreadPoolExecutor(min(_WORKERS, os.cpu_count() or 1))
     try:
         jobs = {pool.submit(_run, cells, root, data, stop): i for i, cells in enumerate(chapters) if i not in found}
+        yield from found.items()
         with progress(len(jobs), "Running chapters", "chapters") as bar:
             for job in as_completed(jobs):
-                found[jobs[job]] = job.result()
+                yield jobs[job], job.result()
                 bar.update()
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+
+
+def results(chapters: Sequence[Sequence[Cell]], root: Path, data: Path | None) -> list[NotebookNode]:
+    """All the notebooks of `as_ready`, in the order of the `chapters`."""
+    found = dict(as_ready(chapters, root, data))
     return [found[index] for index in range(len(chapters))]

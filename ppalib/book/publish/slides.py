@@ -1,5 +1,6 @@
 """The decks of slides. Both routes set them alike, since a Quarto book renders only its chapters."""
 
+import json
 import re
 import tempfile
 import warnings
@@ -7,9 +8,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ppalib.book.publish.edition import write_edition
+from ppalib.book.publish.edition import edition, write_edition
 from ppalib.book.publish.sources import Book, Chapter
-from ppalib.book.publish.typeset import Labels, write_pdf, write_plan
+from ppalib.book.publish.typeset import Labels, kept, mentioned, write_pdf, write_plan
 from ppalib.book.publish.variants import without_answers
 from ppalib.book.publish.weave import Run, exhibit, save_images, weave
 from ppalib.errors import InputError
@@ -44,12 +45,21 @@ def write_deck(book: Book, deck: Chapter, runs: Mapping[Chapter, Run], known: La
     images: dict[str, bytes] = {}
     text = weave(*runs[deck], images)
     text = _EMBED.sub(lambda found: _embedded(found[1], runs, images), without_answers(text) if book.student else text)
+    known, stamp = mentioned(known, text), edition(student=book.student)
+
+    def typeset() -> bytes:
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            write_edition(folder, student=book.student)
+            save_images(images, text, folder)
+            write_plan(replace(book, chapters=(deck,)), [text], folder, known)
+            remarks = write_pdf(folder, "slides.typ", folder / "deck.pdf", "--metadata=suppress-bibliography")
+            return f"{json.dumps(remarks)}\n".encode() + (folder / "deck.pdf").read_bytes()
+
+    # A figure's file is named after its contents, so the text stands for the figures too.
+    remarks, _, pages = kept(book, [deck, text, known, stamp], typeset).partition(b"\n")
     pdf = out / Path(deck.file).with_suffix(".pdf")
     pdf.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        write_edition(folder, student=book.student)
-        save_images(images, text, folder)
-        write_plan(replace(book, chapters=(deck,)), [text], folder, known)
-        for remark in write_pdf(folder, "slides.typ", pdf, "--metadata=suppress-bibliography"):
-            warnings.warn(f"{deck.file}: {remark}", stacklevel=1)
+    pdf.write_bytes(pages)
+    for remark in json.loads(remarks):
+        warnings.warn(f"{deck.file}: {remark}", stacklevel=1)

@@ -52,13 +52,8 @@ class Book:
 
     def cells(self) -> list[list[Cell]]:
         """The cells of each chapter."""
-        labels: dict[str, str] = {}
         notes: dict[str, str] = {}
         for chapter in self.chapters:
-            # Typesetting would find this too, but only after every chapter has run.
-            for label in set(re.findall(r"(?:\{#|^#\| label: *)((?:sec|fig|tbl|eq)-[\w-]+)", self.text(chapter), re.M)):
-                if labels.setdefault(label, chapter.file) != chapter.file:
-                    raise InputError(f"{chapter.file}: the label {label} is also used in {labels[label]}.")
             # Quarto joins the chapters for the PDF, where a repeated name would fetch the wrong note.
             for note in re.findall(r"^(\[\^\S+\]):", self.text(chapter), re.MULTILINE):
                 if note in notes:

@@ -4,18 +4,22 @@ import json
 import re
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
 import pypandoc
 import typst
 
-from ppalib.book.publish.sources import ASSETS, Book
+from ppalib.book.publish.sources import ASSETS, Book, Chapter
 from ppalib.errors import InputError
+from ppalib.support.cache import cached, digest
 
 Labels = dict[str, dict[str, str]]  # for each label its "number" and, where known, its "name" and "file"
-SHARED = [f"--lua-filter={ASSETS / 'shared.lua'}", "--citeproc"]
+SHARED = [*(f"--lua-filter={ASSETS / name}" for name in ("words.lua", "shared.lua")), "--citeproc"]
 
 
 def write_plan(book: Book, texts: Sequence[str], folder: Path, known: Labels) -> None:
@@ -50,11 +54,38 @@ def pandoc(folder: Path, *arguments: str) -> str:
     return done.stdout
 
 
-def survey(book: Book, texts: Sequence[str], known: Labels) -> Labels:
-    """The labels in the chapters' `texts`, which must have no unsupported construct or unresolved reference."""
-    with tempfile.TemporaryDirectory() as scratch:
-        write_plan(book, texts, Path(scratch), known)
-        return json.loads(pandoc(Path(scratch), "--metadata=survey", "--to=html")) or {}
+@cache
+def _tools() -> tuple[object, ...]:
+    files = sorted([*ASSETS.parent.glob("*.py"), *ASSETS.glob("*.lua"), *ASSETS.glob("*.typ")])
+    return digest(files), pypandoc.__version__, version("typst")
+
+
+def kept(book: Book, parts: Sequence[object], make: Callable[[], bytes]) -> bytes:
+    """What `make` gives, or gave in an earlier build for the same `parts`, metadata, bibliography and tools."""
+    key = [*parts, book.metadata, (book.root / book.bibliography).read_bytes(), _tools()]
+    return cached(key, lambda: {"bytes": np.frombuffer(make(), np.uint8)})["bytes"].tobytes()
+
+
+def mentioned(known: Labels, text: str) -> Labels:
+    """Those of the labels that `text` may refer to."""
+    lower = text.lower()
+    return {label: dict(sorted(known[label].items())) for label in sorted(known) if f"@{label.lower()}" in lower}
+
+
+def convert_alone(book: Book, chapter: Chapter, text: str, known: Labels, *arguments: str) -> str:
+    """Run Pandoc on one chapter's `text`, among the titles of the others, which are there to be counted.
+
+    The result is kept, since an edit seldom touches more than one chapter.
+    """
+    texts = [text if other == chapter else book.text(other).strip().partition("\n")[0] for other in book.chapters]
+    known = mentioned(known, text)
+
+    def convert() -> bytes:
+        with tempfile.TemporaryDirectory() as scratch:
+            write_plan(book, texts, Path(scratch), known)
+            return pandoc(Path(scratch), *arguments).encode()
+
+    return kept(book, [texts, book.chapters, known, arguments], convert).decode()
 
 
 def write_pdf(folder: Path, template: str, pdf: Path, *arguments: str) -> list[str]:

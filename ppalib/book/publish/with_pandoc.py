@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -52,5 +53,7 @@ def render(materials: Materials, folder: Path) -> None:
     """Render the book into ``_book`` in the empty `folder`."""
     out = folder / "_book"
     out.mkdir()
-    formats = [partial(_write, materials, folder / name, out, name == "pdf") for name in ("pdf", "html")]
+    formats: list[Callable[[], None]] = [
+        partial(_write, materials, folder / name, out, name == "pdf") for name in ("pdf", "html")
+    ]
     side_by_side([*(formats if materials.book.chapters else []), *materials.extras(out)])

@@ -1,4 +1,4 @@
-"""The book's native route. `prepare` weaves the chapters, and ``assets/engine.js`` hands them to `quarto render`."""
+"""The book's native route. ``assets/engine.js`` has `weave` run the chapters, and hands each to `quarto render`."""
 
 import os
 import re
@@ -6,21 +6,25 @@ import shutil
 import subprocess
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Generator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+from ppalib.book.publish import WARNING, slides
 from ppalib.book.publish.delivery import claim, claimed, remove
 from ppalib.book.publish.edition import write_edition
-from ppalib.book.publish.materials import Materials, gather, labels, run, side_by_side
+from ppalib.book.publish.execute import fixed_folders
+from ppalib.book.publish.materials import Materials, labels, run, side_by_side
 from ppalib.book.publish.sources import ASSETS, FONT, Book, Chapter, read_book, stage
 from ppalib.book.publish.typeset import Labels
 from ppalib.book.publish.weave import PLOTS
+from ppalib.data import data_folder
 from ppalib.errors import InputError
 from ppalib.support.progress import progress
 
 _WOVEN = ".quarto/ppalib"  # engine.js reads here
-_PREPARED = "PPALIB_BOOK_PREPARED"  # `render` tells the pre-render script that its work is done
+_SOURCES = "PPALIB_BOOK_SOURCES"  # the book's root, if Quarto renders a copy
 _UNRESOLVED = re.compile(r"Unable to resolve crossref|citation \S+ not found|Could not convert TeX math")
 _STEP = re.compile(r"\[ *\d+/\d+\] (.*)")
 
@@ -38,42 +42,54 @@ def _with_numbers(text: str, known: Labels) -> str:
     return re.sub(r"\[@(sec-[\w-]*\w)\]|(?<![\w\[-])@(sec-[\w-]*\w)", link, text)
 
 
-def _write(materials: Materials, root: Path, whole: bool) -> None:
-    book = materials.book
+def _write_chapter(materials: Materials, chapter: Chapter, folder: Path) -> None:
+    for form in ("html", "typst"):
+        text = materials.markdown(chapter, folder, form == "typst")
+        text = re.sub(rf'(?<=[("]){PLOTS}/', "../" * chapter.file.count("/") + f"{PLOTS}/", text)
+        if form == "html" and _names_titles(materials.book, chapter):
+            text = _with_numbers(text, materials.known)
+        path = folder / _WOVEN / form / f"{chapter.file}.txt"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8", newline="\n")
+
+
+def _checked(book: Book, chosen: Sequence[Chapter]) -> Labels:
+    """The book's labels, if the `chosen` chapters need them. Only in the whole book is every fault an error."""
+    if len(chosen) == len(book.chapters):
+        book.refuse_long_lines()
+        for deck in book.slides:
+            slides.sources(book, deck)
+        return labels(book)
+    for report in replace(book, chapters=tuple(chosen), slides=()).long_lines():
+        warnings.warn(report, stacklevel=1)
+    return labels(book) if any(_names_titles(book, chapter) for chapter in chosen) else {}
+
+
+def weave(folder: Path, files: Collection[str], student: bool) -> Generator[str, None, None]:
+    """Run and weave the `files` (or all) that Quarto renders in `folder`, and yield each as soon as it is ready.
+
+    Only the whole book gets notebooks and slides. Its last chapter waits for those, so that their faults stop Quarto.
+    """
+    book = read_book(Path(os.environ.get(_SOURCES, folder)), student)
+    chosen = [chapter for chapter in book.chapters if chapter.file in files or not files]
+    materials, whole = Materials(book, _checked(book, chosen), {}), len(chosen) == len(book.chapters)
     for old in (_WOVEN, PLOTS):
-        shutil.rmtree(root / old, ignore_errors=True)
-    write_edition(root, book.with_code(), book.student)
-    for chapter in (chapter for chapter in book.chapters if chapter in materials.runs):
-        for form in ("html", "typst"):
-            text = materials.markdown(chapter, root, form == "typst")
-            text = re.sub(rf'(?<=[("]){PLOTS}/', "../" * chapter.file.count("/") + f"{PLOTS}/", text)
-            if form == "html" and _names_titles(book, chapter):
-                text = _with_numbers(text, materials.known)
-            path = root / _WOVEN / form / f"{chapter.file}.txt"
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, encoding="utf-8", newline="\n")
-    extras = root / _WOVEN / "extras"
+        shutil.rmtree(folder / old, ignore_errors=True)
+    write_edition(folder, book.with_code(), book.student)
+    extras = folder / _WOVEN / "extras"
     beside_css = extras / "ppalib/book/publish/assets"
     beside_css.mkdir(parents=True)
     for name in FONT:
         shutil.copyfile(ASSETS / name, beside_css / name)
+    with closing(run(book, book.documents if whole else chosen)) as runs:
+        for chapter, result in runs:
+            materials.runs[chapter] = result
+            if chapter in chosen:
+                _write_chapter(materials, chapter, folder)
+            if chapter in chosen[:-1]:
+                yield chapter.file
     side_by_side(materials.extras(extras) if whole else [])
-
-
-def prepare(root: Path, files: Collection[str] | None = None, student: bool = False) -> None:
-    """Run and weave the `files` that Quarto is to render in `root`. Only the whole book gets notebooks and slides."""
-    if os.environ.get(_PREPARED):
-        return
-    book = read_book(root, student)
-    chosen = [chapter for chapter in book.chapters if files is None or chapter.file in files]
-    if len(chosen) == len(book.chapters):
-        book.refuse_long_lines()
-        _write(gather(book), root, whole=True)
-    else:
-        for report in replace(book, chapters=tuple(chosen), slides=()).long_lines():
-            warnings.warn(report, stacklevel=1)
-        known = labels(book) if any(_names_titles(book, chapter) for chapter in chosen) else {}
-        _write(Materials(book, known, run(book, chosen)), root, whole=False)
+    yield from (chapter.file for chapter in chosen[-1:])
 
 
 def finish(root: Path, out: Path, whole: bool) -> None:
@@ -93,18 +109,17 @@ def finish(root: Path, out: Path, whole: bool) -> None:
     claim(out, [*added, *pages, "search.json"])
 
 
-def render(materials: Materials, folder: Path, quarto: str) -> None:
+def render(book: Book, folder: Path, quarto: str) -> None:
     """Render the book into ``_book`` in the empty `folder` with the program `quarto`."""
-    book = materials.book
+    _checked(book, book.chapters)
     stage(book, folder)
-    _write(materials, folder, whole=True)
+    settings = {"QUARTO_PYTHON": sys.executable, "QUARTO_PROFILE": "student" * book.student, _SOURCES: str(book.root)}
     log: list[str] = []
     with (
         subprocess.Popen(
             [quarto, "render"],
             cwd=folder,
-            env=os.environ
-            | {"QUARTO_PYTHON": sys.executable, "QUARTO_PROFILE": "student" * book.student, _PREPARED: "1"},
+            env=os.environ | fixed_folders(data_folder()) | settings,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
@@ -116,6 +131,8 @@ def render(materials: Materials, folder: Path, quarto: str) -> None:
             log.append(re.sub(r"\x1b\[[0-9;]*m", "", line).strip())
             if _STEP.match(log[-1]):
                 bar.update()
+            elif log[-1].startswith(WARNING):
+                warnings.warn(log[-1].removeprefix(WARNING), stacklevel=1)
     unresolved = [line for line in log if _UNRESOLVED.search(line)]
     if process.returncode or unresolved:
         reached = [step[1] for line in log if (step := _STEP.match(line))]

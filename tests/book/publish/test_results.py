@@ -1,6 +1,7 @@
 """A kept result is served while nothing that it rests on has changed, and never after."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,9 +10,10 @@ from pathlib import Path
 
 import pytest
 import yaml
+from pypdf import PdfReader
 
-from ppalib.book.publish import delivery, results
-from ppalib.book.publish.build import preview
+from ppalib.book.publish import delivery, results, typeset
+from ppalib.book.publish.build import build, preview
 from ppalib.book.publish.cells import read_cells
 from ppalib.book.publish.references import write_references
 from ppalib.errors import InputError
@@ -193,3 +195,35 @@ def test_plain_quarto_shares_the_results_whatever_freeze_says(sample, runs, tmp_
     assert runs() == 2
     assert (sample.root / "_book/notebooks/extra.ipynb").is_file()
     assert b"does not take `freeze: true`" in render(True).stderr
+
+    # Quarto has set the preface by the time the appendix fails.
+    before = files(sample.root / "_book")
+    (sample.root / "index.qmd").write_text("# Preface {.unnumbered}\n\nNew words.\n")
+    (sample.root / "chapters/extra.qmd").write_text(CHAPTER.replace("number = 1", "number = 1 / 0"))
+    failed = render("auto", "--no-clean")
+    assert failed.returncode and b"chapters/extra.qmd, cell at line 5 failed" in failed.stderr
+    assert files(sample.root / "_book") == before
+
+
+def test_an_edit_sets_again_only_the_notebook_and_the_deck_that_it_touches(sample, tmp_path, monkeypatch):
+    monkeypatch.setenv("PPALIB_CACHE", str(tmp_path / "cache"))
+    monkeypatch.delenv("PPALIB_NO_CACHE", raising=False)
+    monkeypatch.setenv("PATH", "")
+    calls, real = [], typeset.pandoc
+    monkeypatch.setattr(typeset, "pandoc", lambda *arguments: calls.append(" ".join(arguments[1:])) or real(*arguments))
+
+    def rebuild(file, old, new):
+        text = (sample.root / file).read_text(encoding="utf-8")
+        assert old in text
+        (sample.root / file).write_text(text.replace(old, new), encoding="utf-8")
+        calls.clear()
+        build(sample, tmp_path / "out")
+        deck = "".join(page.extract_text() for page in PdfReader(tmp_path / "out/slides/talk.pdf").pages)
+        return [sum(word in call for call in calls) for word in ("survey", "notebook.lua", "slides.typ")], deck
+
+    assert rebuild("index.qmd", "", "")[0] == [5, 3, 1]
+    assert rebuild("chapters/first.qmd", "Multiply it", "Times it")[0] == [1, 1, 0]
+    assert "1981" not in rebuild("references.bib", "{1981}", "{1979}")[1]
+    # A new figure ahead of the embedded one changes the deck's number for it, though not its text.
+    figure = "```{python}\n#| label: fig-new\n#| fig-cap: A\nimport matplotlib.pyplot as plt\nplt.plot([1]);\n```\n\n"
+    assert re.search(r"Figure\s1\.2", rebuild("chapters/first.qmd", "## Sums", f"{figure}## Sums")[1])

@@ -278,12 +278,13 @@ end
 
 -- Resolving -------------------------------------------------------------------------------------
 
-local function resolver(works, known)
+-- A survey sees one chapter, so it lists the labels that it misses as `wanted` from the others.
+local function resolver(works, known, wanted)
   local function link(citation)
     local id = citation.id:gsub("^%a", string.lower)
     local target = labels[id] or known[id]
     if not target then
-      problem("unresolved reference @%s", id)
+      if wanted then wanted:insert(id) else problem("unresolved reference @%s", id) end
       return pandoc.Inlines(id)
     end
     local name = #citation.prefix > 0 and stringify(citation.prefix) or target.name
@@ -356,7 +357,7 @@ end
 
 function Pandoc(doc)
   local plan = pandoc.json.decode(read("book.json"))
-  local totals, works = { [true] = 0, [false] = 0 }, {}
+  local totals, works, wanted = { [true] = 0, [false] = 0 }, {}, doc.meta.survey and List()
   for _, work in ipairs(pandoc.read(read(stringify(doc.meta.bibliography)), "biblatex").meta.references or {}) do
     works[stringify(work.id)] = true
   end
@@ -365,12 +366,12 @@ function Pandoc(doc)
   end
   for _, item in ipairs(plan.chapters) do
     chapter = item
-    item.blocks = item.blocks and item.blocks:walk({ Cite = resolver(works, plan.known) })
+    item.blocks = item.blocks and item.blocks:walk({ Cite = resolver(works, plan.known, wanted) })
   end
   stop_on_problems()
 
   if doc.meta.survey then
-    io.stdout:write(pandoc.json.encode(labels))
+    io.stdout:write(pandoc.json.encode({ labels = labels, wanted = wanted }))
     os.exit(0)
   end
   for i, item in ipairs(plan.chapters) do

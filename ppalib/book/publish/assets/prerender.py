@@ -1,21 +1,17 @@
-"""Quarto runs this before it renders. It runs the chapters that have no kept result, side by side."""
+"""Quarto runs this before it renders. It tells engine.js which Python is to run which chapters."""
 
+import json
 import os
 import sys
+import uuid
 from pathlib import Path
 
-from ppalib.book.publish import _plain_warnings, _require_tools
-from ppalib.errors import InputError
-from ppalib.support.progress import shown
-
-listed = os.environ.get("QUARTO_PROJECT_INPUT_FILES")
-files = None if listed is None else [Path(line).as_posix() for line in listed.splitlines()]
-shown.set(sys.stderr.isatty())
-_plain_warnings()
-try:
-    _require_tools()
-    from ppalib.book.publish.with_quarto import prepare
-
-    prepare(Path.cwd(), files, "student" in os.environ.get("QUARTO_PROFILE", "").split(","))
-except InputError as error:
-    sys.exit(str(error))
+files = [Path(line).as_posix() for line in os.environ.get("QUARTO_PROJECT_INPUT_FILES", "").splitlines()]
+job = {
+    "id": uuid.uuid4().hex,
+    "command": [sys.executable, "-P", str(Path(__file__).resolve().with_name("weaver.py")), *files],
+    "profile": os.environ.get("QUARTO_PROFILE", ""),
+    "whole": bool(os.environ.get("QUARTO_PROJECT_RENDER_ALL")),
+}
+Path(".quarto").mkdir(exist_ok=True)
+Path(".quarto/ppalib.json").write_text(json.dumps(job), encoding="utf-8")

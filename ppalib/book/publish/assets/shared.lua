@@ -130,29 +130,6 @@ function Math(math)
   end
 end
 
-local function is_unit(text)
-  return text:match("^%%") or text:match("^[kM]?EUR%f[%A]") or text:match("^[kMGT]Wh?%f[%A]")
-end
-
--- A line must not break between a number and its unit, nor, in a browser, between a formula and its punctuation.
-function Inlines(inlines)
-  local next_kind
-  for i = #inlines, 1, -1 do
-    local this, after = inlines[i], next_kind == "Str" and inlines[i + 1]
-    local kind = this.t
-    next_kind = kind
-    if after and not pdf and kind == "Math" and this.mathtype == "InlineMath" then
-      inlines[i] = pandoc.Span({ this, inlines:remove(i + 1) }, { class = "unbroken" })
-    elseif after and (kind == "Space" or kind == "SoftBreak") and is_unit(after.text) then
-      local before = i > 1 and inlines[i - 1]
-      if before and (before.t == "Math" or before.t == "Str" and before.text:match("%d$")) then
-        inlines[i] = pandoc.Str("\u{a0}")
-      end
-    end
-  end
-  return inlines
-end
-
 -- The width [em] of a cell's longest word, and of all its text on one line.
 local function extent(cell)
   local text = pandoc.utils.stringify(cell.contents:walk({
