@@ -3,6 +3,7 @@
 import base64
 import copy
 import io
+import re
 import textwrap
 import warnings
 from itertools import pairwise
@@ -11,8 +12,10 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.text import Text
+from matplotlib.ticker import FixedFormatter
 
 NARROW = "image/vnd.ppalib.narrow+png"
 TRAITS = "image/vnd.ppalib.traits"  # CSS classes; as an image type, it stays out of the nbval references
@@ -30,7 +33,7 @@ def _side_by_side(figure: Figure) -> bool:
 
 
 def _stack(figure: Figure, panels: list[Axes]) -> None:
-    """Put the panels below each other, each with the labels that it shared with a neighbour."""
+    """Put the panels below each other, each with the labels and the title that it shared with a neighbour."""
     places: list[tuple[Axes, Any]] = [(axes, axes.get_subplotspec()) for axes in panels]
     cells = sorted({(spec.rowspan.start, spec.colspan.start) for _, spec in places})  # twin axes share a cell
     grid = figure.add_gridspec(len(cells), 1)
@@ -44,8 +47,11 @@ def _stack(figure: Figure, panels: list[Axes]) -> None:
         if column and axes.xaxis.get_visible():
             axes.tick_params(labelbottom=True)
             axes.set_xlabel(axes.get_xlabel() or column[-1].get_xlabel())
+            axes.set_title(axes.get_title("left") or column[0].get_title("left"), loc="left")
     tall = max(_PANEL, min(figure.get_figheight() / len({row for row, _ in cells}), 3.0))
     figure.set_figheight(tall * len(cells))
+    if isinstance(layout := figure.get_layout_engine(), ConstrainedLayoutEngine):
+        layout.set(h_pad=0.08)  # inches, so that a title is nearer to its panel than to the one above
 
 
 def _fit_legend(figure: Figure, legend: Legend, owner: Any) -> None:
@@ -68,28 +74,51 @@ def _crowded(axes: Axes) -> bool:
     return any(left.padded(2).overlaps(right) for left, right in pairwise(boxes))
 
 
+def _make_room(figure: Figure, axes: Axes) -> None:
+    """Keep every second of crowded numbers on the horizontal axis, or slant crowded words."""
+    ticks, labels = list(axes.get_xticks()), [label.get_text() for label in axes.get_xticklabels()]
+    limits = axes.get_xlim()
+    if all(re.fullmatch(r"[-−\d.,]+", label) for label in labels):
+        start = ticks.index(0) % 2 if 0 in ticks else 0
+        by_place = isinstance(axes.xaxis.get_major_formatter(), FixedFormatter)  # the others go by a tick's value
+        axes.set_xticks(ticks[start::2], labels[start::2] if by_place else None)
+    else:
+        words = [label.replace("\n", " ") for label in labels]
+        axes.set_xticks(ticks, words, rotation=40, ha="right", rotation_mode="anchor")
+        figure.set_figheight(figure.get_figheight() + 0.04 * max(map(len, words)))
+    axes.set_xlim(limits)
+
+
+def redraw(figure: Figure) -> None:
+    """Lay `figure` out for the width of a phone."""
+    panels = [axes for axes in figure.axes if axes.get_subplotspec()]
+    if _side_by_side(figure):
+        _stack(figure, panels)
+    figure.set_figwidth(_WIDTH)
+    for axes in figure.axes:
+        if bar := getattr(axes, "_colorbar_info", None):  # or a colour bar grows as wide as it grows tall
+            bar["aspect"] = max(bar["aspect"], 8 * bar["shrink"] * len(bar["parents"]) * _PANEL)
+    for axes in panels:
+        for place in ("left", "center"):
+            if title := axes.get_title(place):  # type: ignore[arg-type]
+                axes.set_title(title if "$" in title else textwrap.fill(title, 46), loc=place)  # type: ignore[arg-type]
+        _wrap(axes.xaxis.label, 52)
+        _wrap(axes.yaxis.label, 34)
+        if legend := axes.get_legend():
+            _fit_legend(figure, legend, axes)
+    for legend in list(figure.legends):
+        _fit_legend(figure, legend, figure)
+    for text in figure.texts:
+        _wrap(text, 52)
+    figure.draw_without_rendering()
+    for axes in filter(_crowded, panels):
+        _make_room(figure, axes)
+
+
 def _narrow(original: Figure) -> bytes:
     figure = copy.deepcopy(original)
     try:
-        panels = [axes for axes in figure.axes if axes.get_subplotspec()]
-        if _side_by_side(figure):
-            _stack(figure, panels)
-        figure.set_figwidth(_WIDTH)
-        for axes in panels:
-            for place in ("left", "center"):
-                if title := axes.get_title(place):  # type: ignore[arg-type]
-                    axes.set_title(title if "$" in title else textwrap.fill(title, 46), loc=place)  # type: ignore[arg-type]
-            _wrap(axes.xaxis.label, 52)
-            _wrap(axes.yaxis.label, 34)
-            if legend := axes.get_legend():
-                _fit_legend(figure, legend, axes)
-        for legend in list(figure.legends):
-            _fit_legend(figure, legend, figure)
-        for text in figure.texts:
-            _wrap(text, 52)
-        figure.draw_without_rendering()
-        for axes in filter(_crowded, panels):
-            plt.setp(axes.get_xticklabels(), rotation=45, ha="right", rotation_mode="anchor")
+        redraw(figure)
         image = io.BytesIO()
         figure.savefig(image, format="png", dpi=220, bbox_inches="tight")
         return image.getvalue()
