@@ -1,6 +1,7 @@
 """Figures of the static overlay: frontiers, convexity, quanto positions and the realised year."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,7 +13,15 @@ from ppalib.book.headings import heading
 from ppalib.hedging.sparse import Frontier
 from ppalib.support.style import COLOURS, WIDTH
 
-_FILLS = [("#333333", ""), ("#B2456E", "////"), ("#009E73", ""), ("#B9A8DE", "....")]
+# A family of claims has one colour and line in every figure.
+FAMILY_LINES: dict[str, dict[str, Any]] = {
+    "all": {"color": COLOURS["price"], "ls": "-"},
+    "power": {"color": GREY, "ls": (0, (5, 1))},
+    "volume": {"color": COLOURS["load"], "ls": "-."},
+    "quanto": {"color": "#7B61B8", "ls": ":"},
+    "capture": {"color": COLOURS["accent"], "ls": "--"},
+}
+_HATCHES = {"volume": "////", "quanto": "...."}
 
 
 def efficient_frontier(found: Mapping[str, Frontier]) -> Figure:
@@ -57,7 +66,7 @@ def families(found: Mapping[str, Mapping[str, Frontier]]) -> Figure:
     for ax, _, by_family in each:
         for family, one in by_family.items():
             std = one.risk["validation_std"]
-            ax.plot(100 * (1 - std / std[0]), label=heading(family))
+            ax.plot(100 * (1 - std / std[0]), label=heading(family), **FAMILY_LINES[family])
         ax.set(xlabel="Number of claims", ylabel="Std removed after futures (%)")
     return shared_legend(figure, 5)
 
@@ -107,7 +116,8 @@ def realised_months(claims: Frames, ppa: Mapping[str, pd.Series]) -> Figure:
     figure, each = panels(claims, 3.2)
     for ax, name, frame in each:
         x, above, below = month_axis(ax, frame.index), np.zeros(len(frame)), np.zeros(len(frame))
-        for (family, paid), (colour, hatch) in zip(frame.items(), _FILLS, strict=False):
+        for family, paid in frame.items():
+            colour, hatch = FAMILY_LINES[family]["color"], _HATCHES.get(family)
             start = np.where(paid > 0, above, below)
             ax.bar(x, paid, 0.7, bottom=start, color=colour, hatch=hatch, ec="white", lw=0, label=heading(family))
             above, below = above + np.maximum(paid, 0), below + np.minimum(paid, 0)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from matplotlib.figure import Figure
 
 from ppalib.book.backtest_futures.figures import Frames, month_axis, panels, shared_legend
+from ppalib.book.backtest_overlay.figures import FAMILY_LINES
 from ppalib.book.headings import heading
 from ppalib.hedging.costs import CostFrontier
 
@@ -15,7 +16,7 @@ def swap_positions(fitted: Frames, derived: Frames) -> Figure:
     for ax, name, frame in each:
         x = month_axis(ax, frame.index)
         for (family, held), marker in zip(frame.items(), "osv", strict=True):
-            (line,) = ax.plot(x, derived[name][family], lw=1)
+            (line,) = ax.plot(x, derived[name][family], lw=1, **FAMILY_LINES[family])
             ax.plot(x, held, ls="", marker=marker, ms=4, color=line.get_color(), label=heading(family))
         ax.set_ylabel("Position (positive: bought)")
     return shared_legend(figure, 3)
