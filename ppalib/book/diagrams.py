@@ -60,15 +60,15 @@ def _flow(rows: Sequence[Sequence[tuple[str, str]]], colours: Sequence[str]) -> 
 
 def who_pays() -> None:
     """The flows of power and money around the buyer of a PPA who has sold futures."""
-    ax = _canvas(3.9)
+    ax = _canvas(2.8)
     _box(ax, 2.2, 0.29, 2.6, "Seller", "owns the wind or solar farm", COLOURS["wind"])
-    _box(ax, 2.2, 1.85, 4.3, "Buyer", "keeps $q\\,(S - K) - \\theta\\,(S - F)$", _MONEY)
-    _box(ax, 1.05, 3.6, 2.0, "Day-ahead market", "sets the spot price $S$")
-    _box(ax, 3.35, 3.6, 2.0, "Futures market", "the buyer sold $\\theta$ at $F$")
+    _box(ax, 2.2, 1.4, 4.3, "Buyer", "keeps $q\\,(S - K) - \\theta\\,(S - F)$", _MONEY)
+    _box(ax, 1.05, 2.51, 2.0, "Day-ahead market", "sets the spot price $S$")
+    _box(ax, 3.35, 2.51, 2.0, "Futures market", "the buyer sold $\\theta$ at $F$")
     pairs = [
-        (2.2, 0.54, 1.6, "power,\n$q$ MWh", "strike,\n$q\\,K$", True),
-        (1.05, 2.1, 3.35, "power,\n$q$ MWh", "spot,\n$q\\,S$", True),
-        (3.35, 2.1, 3.35, "spot,\n$\\theta\\,S$", "fixed,\n$\\theta\\,F$", False),
+        (2.2, 0.54, 1.15, "power,\n$q$ MWh", "strike,\n$q\\,K$", True),
+        (1.05, 1.65, 2.26, "power,\n$q$ MWh", "spot,\n$q\\,S$", True),
+        (3.35, 1.65, 2.26, "spot,\n$\\theta\\,S$", "fixed,\n$\\theta\\,F$", False),
     ]
     for x, top, bottom, down, up, is_power in pairs:
         colour = COLOURS["wind"] if is_power else _INK
@@ -109,7 +109,7 @@ def timeline() -> None:
 def data_to_orders() -> None:
     """The steps from market data to the futures to trade."""
     rows = [
-        [("Hourly data", "prices, output, load"), ("Quotes", "today's futures prices")],
+        [("Hourly data", "prices, output, load"), ("Quotes", "today’s futures prices")],
         [("Model", "fitted to the data, and scaled to the quotes")],
         [("Scenarios", "the contract, settled on thousands of simulated paths")],
         [("Price", "fair strike and value"), ("Risk", "spread of the result")],

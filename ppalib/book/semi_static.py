@@ -31,4 +31,4 @@ def orthant_positions(positions: pd.DataFrame) -> None:
     for name, position in positions.items():
         ax.plot(positions.index, position, label=str(name))
     ax.set(xlabel="Forward price less strike, $g$ (standard deviations)", ylabel="Position (units)")
-    ax.legend(ncols=4)
+    ax.legend(ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))

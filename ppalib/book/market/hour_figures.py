@@ -122,7 +122,8 @@ def spectra(density: pd.DataFrame, screen: pd.DataFrame) -> Figure:
         for period in PERIODS:
             ax.axvline(period, ymax=0.84, color=COLOURS["accent"], ls=":", lw=0.9)
             ratio = f"{screen.loc[(name, period), 'ratio']:.1f}"
-            ax.text(period, 0.88, ratio, ha="center", transform=ax.get_xaxis_transform())
+            side = "left" if period == min(PERIODS) else "center"  # on a phone, the last two lines are close
+            ax.text(period, 0.88, ratio, ha=side, transform=ax.get_xaxis_transform())
     ticks = sorted([2, 4, *PERIODS, 72, 720])
     axes[-1].set_xticks(ticks, [str(tick) for tick in ticks])
     axes[-1].set(xlabel="Period (hours)", xlim=(1 / density.index[1], 2))

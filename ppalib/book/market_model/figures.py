@@ -34,7 +34,7 @@ def curve_over_counts(counts: pd.DataFrame, knots: Array, prices: Array) -> None
     cells = ax.pcolormesh(x, y, counts.where(counts > 0), cmap=greys, norm="log", rasterized=True)
     ax.plot(knots, prices, "o-", color=COLOURS["accent"], markersize=3.5, label="Fitted curve and its knots")
     ax.set(xlabel="Residual load (GW)", ylabel="Price over level (EUR/MWh)", xlim=x[[0, -1]], ylim=y[[0, -1]])
-    ax.legend(loc="upper left")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1))
     figure.colorbar(cells, label="Observed hours", format="%.0f")
 
 
@@ -56,7 +56,7 @@ def term_structure(products: pd.DataFrame) -> None:
     for name, row in ordered.iterrows():
         offset = (-8, -12) if name[0] == "Q" else (-26, -4) if name == "M+3" else (3, 4)
         ax.annotate(name, (row["months"], 100 * row["observed"]), offset, textcoords="offset points")
-    ax.set(xlabel="Months to the middle of delivery", ylabel="Yearly volatility (%)", ylim=(0, 72), xlim=(-3, 66))
+    ax.set(xlabel="Months to the middle of delivery", ylabel="Yearly volatility (%)", ylim=(0, 72), xlim=(-8, 68))
     ax.legend(loc="upper right")
 
 
