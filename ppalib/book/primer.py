@@ -16,7 +16,7 @@ def merit_order(stack: pd.DataFrame, residual_loads: Mapping[str, float], prices
     left = stack["GW"].cumsum() - stack["GW"]
     ax.bar(left, stack["Offer"], stack["GW"], align="edge", color="#DDE1E5", edgecolor="#8A8A8A", linewidth=0.8)
     for name, middle in (left + stack["GW"] / 2).items():
-        ax.text(middle, 4, name, ha="center", va="bottom")
+        ax.text(middle, 4, name, ha="center", va="bottom", size=8)
     for (name, load), price in zip(residual_loads.items(), prices, strict=True):
         ax.plot(load, price, "o", color=COLOURS["price"])
         ax.annotate(name, (load, price), (0, 6), textcoords="offset points", ha="center", va="bottom")
