@@ -1,14 +1,17 @@
-// The two explorers. explorers.py wraps this file in a function of `root`, the element that holds one of them.
+// The two explorers. figures.py wraps this file in a function of `root`, the element that holds one of them.
 const data = JSON.parse(root.querySelector("script[type='application/json']").textContent);
 const find = (name) => root.querySelector(`[data-part="${name}"]`);
-const INK = "#333333", GREY = "#8A8A8A", RULE = "#E6E6E6";
+const INK = "currentColor", GREY = "#8A8A8A", RULE = "#8A8A8A38", COLOUR = "var(--colour)";
 const number = (x, digits) => (Number(x.toFixed(digits)) + 0)
   .toLocaleString("en-GB", { minimumFractionDigits: digits, maximumFractionDigits: digits }).replace("-", "−");
 const scale = (low, high, from, to) => (x) => from + ((x - low) / (high - low)) * (to - from);
 
 function add(parent, tag, attributes, text = "") {
   const node = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name === "fill" || name === "stroke") node.style[name] = value; // a style may name a variable
+    else node.setAttribute(name, value);
+  }
   node.textContent = text;
   return node;
 }
@@ -36,7 +39,7 @@ function announce(name, words) {
   find(name).setAttribute("aria-valuetext", words);
 }
 
-function strike(rows, colour, moved) {
+function strike(rows, moved) {
   const slider = find("correlation"), own = find("own"), row = rows[find("growth").value];
   if (moved === slider) own.checked = false;
   if (own.checked) slider.value = row.correlation.toFixed(2);
@@ -45,9 +48,9 @@ function strike(rows, colour, moved) {
   announce("growth", `${number(row.solar_growth_mw / 1e3, 0)} GW a year`);
   announce("correlation", number(correlation, 2));
   const bars = [["Baseload", 0, row.baseload, GREY], ["Profile", row.baseload, shaped, INK],
-    ["Covariance", shaped, fair, INK], ["Fair strike", 0, fair, colour]];
+    ["Covariance", shaped, fair, INK], ["Fair strike", 0, fair, COLOUR]];
   const words = bars.map(([name, from, to]) => `${name} ${number(to - from, 1)}`).join(", ") + " EUR/MWh";
-  find("result").textContent = `Fair strike ${number(fair, 1)} EUR/MWh, ${number(100 * fair / row.baseload, 0)}% of baseload.`;
+  find("result").textContent = `Fair strike ${number(fair, 1)} EUR/MWh, ${number(100 * fair / row.baseload, 0)}\u00a0% of baseload.`;
 
   const reach = Object.values(data.plants).flat().flatMap((each) =>
     [each.baseload, ...[slider.min, slider.max].map((end) => each.baseload + each.profile + end * each.scale)]);
@@ -67,13 +70,13 @@ function strike(rows, colour, moved) {
   });
 }
 
-function claims(plant, colour) {
+function claims(plant) {
   const slider = find("claims");
   slider.max = plant.points.length - 1;
   const point = plant.points[slider.value], first = plant.points[0], last = plant.points.at(-1);
   announce("claims", String(point.size));
   find("result").textContent = `Standard deviation ${number(point.std, 0)} kEUR, CVaR ${number(point.cvar95, 0)} kEUR. ` +
-    `Claims remove ${number(100 - 100 * point.std / first.std, 0)}% of the standard deviation that futures leave.`;
+    `Claims remove ${number(100 - 100 * point.std / first.std, 0)}\u00a0% of the standard deviation that futures leave.`;
 
   const { svg, width, text } = canvas("chart", 210, "The standard deviation left, against the number of claims");
   const high = Math.max(...plant.points.map((each) => each.std));
@@ -86,7 +89,7 @@ function claims(plant, colour) {
   }
   for (const tick of ticks(0, last.size).filter(Number.isInteger)) text(x(tick), 191, tick);
   const points = plant.points.map((each) => `${x(each.size)},${y(each.std)}`).join(" ");
-  add(svg, "polyline", { points, fill: "none", stroke: colour, "stroke-width": 2 });
+  add(svg, "polyline", { points, fill: "none", stroke: COLOUR, "stroke-width": 2 });
   add(svg, "circle", { cx: x(point.size), cy: y(point.std), r: 5, fill: INK });
 
   const held = point.held.map(([claim, size]) => ({ ...plant.claims[claim], size }));
@@ -98,7 +101,7 @@ function claims(plant, colour) {
     grid.text(0, top + 18, family[0].toUpperCase() + family.slice(1), "start");
     data.months.forEach((_, i) => {
       const here = held.filter((claim) => claim.family === family && claim.month === i), left = 54 + cell * i;
-      const fill = here.length ? { fill: colour, "fill-opacity": 0.25 } : { fill: "#F5F5F5" };
+      const fill = here.length ? { fill: COLOUR, "fill-opacity": 0.25 } : { fill: GREY, "fill-opacity": 0.1 };
       add(grid.svg, "rect", { x: left + 1, y: top, width: cell - 2, height: 28, ...fill });
       for (const [sign, mark, drop] of [[1, "+", 12], [-1, "−", 25]]) {
         const count = here.filter((claim) => sign * claim.size > 0).length;
@@ -114,8 +117,8 @@ function claims(plant, colour) {
 
 function update(event) {
   const name = root.querySelector("input[type=radio]:checked").value;
-  root.style.setProperty("--colour", data.colours[name]);
-  ({ strike, claims })[data.kind](data.plants[name], data.colours[name], event?.target);
+  root.style.setProperty("--colour", `color-mix(in srgb, ${data.colours[name]}, white var(--lighten, 0%))`);
+  ({ strike, claims })[data.kind](data.plants[name], event?.target);
 }
 
 root.addEventListener("input", update);
