@@ -85,6 +85,8 @@ format:
     css: ppalib/book/publish/assets/book.css
     html-math-method: mathml
     linkcolor: "#17557e"
+    include-in-header:
+      text: '<link rel="icon" href="data:,">'
   typst:
     template: ppalib/book/publish/assets/book.typ
     citeproc: true
