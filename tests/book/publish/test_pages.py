@@ -81,7 +81,8 @@ def test_a_plain_listing_is_light_on_dark(page):
 
 def test_solar_keeps_its_colour_in_the_dark(page):
     drawn = pixels(page.locator("#fig-sun img"))
-    assert np.median(drawn, axis=(0, 1)) == pytest.approx(to_rgb(COLOURS["solar"]), abs=0.13)
+    lighter = np.median(drawn, axis=(0, 1)) - to_rgb(COLOURS["solar"])
+    assert 0 <= lighter.min() <= lighter.max() < 0.13  # a darker yellow is brown
     assert drawn[0, 0].max() < 0.2
 
 
