@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ppalib.book.publish.cells import DIV_FENCE, is_answer, without_listings
 
 _CLOSING = 450  # characters, or about five lines
+_EXERCISE = r":{3,} \{#exr-"
 
 
 def _answers(text: str) -> Iterator[tuple[re.Match[str], re.Match[str], str]]:
@@ -38,18 +40,33 @@ def answers_at_back(text: str) -> str:
     return text
 
 
-def with_closing(text: str) -> str:
-    """Put the chapter's last blocks into a div that stays on one page, so that no page gets just a line or two."""
+def _outermost(pattern: str, text: str) -> list[re.Match[str]]:
+    """The matches that end outside every listing and div."""
     blanked = without_listings(text)
     fences = [(fence.start(), 1 if fence[1] else -1) for fence in DIV_FENCE.finditer(blanked)]
+    return [found for found in re.finditer(pattern, blanked) if not sum(by for at, by in fences if at < found.end())]
+
+
+def _on_one_page(blocks: str) -> str:
+    return f"::: {{.closing}}\n{blocks}\n\n:::\n\n"
+
+
+def _with_whole_exercises(text: str) -> str:
+    """Keep each exercise on one page with all that follows it: its starter code and the pointer to its answer."""
+    cuts = [found.end() for found in _outermost(rf"\n\n(?={_EXERCISE}|##)", text)]
+    parts = [text[start:end] for start, end in pairwise([0, *cuts, len(text)])]
+    return "".join(_on_one_page(part) if re.match(_EXERCISE, part) else part for part in parts)
+
+
+def with_closing(text: str) -> str:
+    """Keep each exercise on one page, and the chapter's last blocks too, so that no page gets just a line or two."""
+    text = _with_whole_exercises(text)
     # A block starts after a blank line, unless it may belong to a list, a table or a footnote.
-    for start in reversed([found.end() for found in re.finditer(r"\n\n(?=[A-Za-z@|]|::: |##)", blanked)]):
-        if sum(step for at, step in fences if at < start):
-            continue
+    for start in reversed([found.end() for found in _outermost(r"\n\n(?=[A-Za-z@|]|::: |##)", text)]):
         tail = text[start:]
         if tail.startswith("#"):  # a heading stays with its text anyway, but not with all of a list
             heading, _, tail = tail.partition("\n")
-            return f"{text[:start]}{heading}\n\n::: {{.closing}}\n{tail}\n\n:::\n"
+            return f"{text[:start]}{heading}\n\n{_on_one_page(tail)}"
         if len(re.sub(r"(?ms)^::: \{\.folded\}.*?^:::$", "", without_answers(tail))) > _CLOSING:
-            return f"{text[:start]}::: {{.closing}}\n{tail}\n\n:::\n"
+            return text[:start] + _on_one_page(tail)
     return text

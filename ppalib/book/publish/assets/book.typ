@@ -2,6 +2,7 @@ $-- The PDF's Pandoc template, for both routes. Quarto's own filters rely on the
 $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto-float-*.
 #let accent = rgb("#17557e")
 #let muted = luma(95)
+#let text-width = 164mm
 #let hairline = 0.5pt + luma(190)
 #let horizontalrule = line(length: 100%, stroke: hairline)
 #let divider() = horizontalrule
@@ -39,13 +40,16 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
 
 #let callout(body: [], title: [], kind: none, icon_color: none, ..unused) = {
   let colours = (callout-note: accent, callout-tip: rgb("#2e7d5b"), callout-warning: rgb("#b4600a"))
-  let colour = if kind == none { icon_color.darken(25%) } else { colours.at(kind) }
+  // Quarto names no kind, so take the colour of the nearest hue.
+  let distance(colour) = calc.abs(color.hsl(colour).components().first() - color.hsl(icon_color).components().first())
+  let colour = if kind == none { colours.values().sorted(key: distance).first() } else { colours.at(kind) }
   together(5cm, block(width: 100%, inset: (left: 10pt, y: 4pt), stroke: (left: 2pt + colour.lighten(30%)), {
     block(sticky: true, below: 0.8em, text(fill: colour, weight: "bold", title))
     body
   }))
 }
 #let statement(body) = block(above: 1.3em, together(5cm, body))
+#let proved = [#box(width: 1fr)#sym.wj#h(1em)#sym.wj#sym.square.stroked]
 
 // An answer leaves a pointer where it stood, and is set at the back. Each end names the other's page.
 #let page-of(name) = context link(label(name))[page #counter(page).at(label(name)).first()]
@@ -61,9 +65,13 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
 
 #let data-note(body) = block(width: 100%, inset: 8pt, radius: 2pt, fill: rgb("#f7f3e8"), text(9.5pt, body))
 
+#let exercise = none
 $for(header-includes)$
 $header-includes$
 $endfor$
+// Quarto sets an exercise in italics, which a second emphasis undoes.
+#let italic-exercise = exercise
+#let exercise(..options, body) = italic-exercise(..options, emph(body))
 
 #set document(title: [$title$])
 #set text(font: "Libertinus Serif", size: 11pt, lang: "en", region: "gb")
@@ -75,6 +83,12 @@ $endfor$
 #let words(it) = if it.has("text") { it.text } else if it.has("body") { words(it.body) } else {
   it.at("children", default: ()).map(words).sum(default: " ")
 }
+// A paragraph that stops in mid-sentence, or at a colon, stays with the equation, list or code that it leads to.
+#let ending(it) = if it.has("text") { it.text } else if it.has("child") { ending(it.child) } else if it.has("children") {
+  ending(it.children.at(-1, default: [.]))
+} else if it.func() in (emph, strong) { ending(it.body) } else { "." }
+#show par: it => if ending(it.body).contains(regex("[a-z,:]$$")) { block(sticky: true, width: 100%, it) } else { it }
+#show "EUR/MWh": box
 #show ref: it => {
   let target = it.element
   if target == none { return it }
@@ -92,11 +106,13 @@ $endfor$
 
 #set page(
   paper: "a4",
-  margin: (x: 23mm, top: 27mm, bottom: 25mm),
+  margin: (x: (210mm - text-width) / 2, top: 27mm, bottom: 25mm),
   header: context {
     let chapters = query(heading.where(level: 1)).filter(it => it.location().page() <= here().page())
     if chapters.len() > 0 and chapters.last().location().page() < here().page() {
-      text(9pt, fill: muted)[$title$ #h(1fr) #emph(chapters.last().body)]
+      let it = chapters.last()
+      let number = if it.numbering != none { numbering(it.numbering, ..counter(heading).at(it.location())) + h(0.6em) }
+      text(9pt, fill: muted)[$title$ #h(1fr) #number#emph(it.body)]
     }
   },
   footer: context align(center, text(9.5pt, fill: muted, counter(page).display())),
@@ -144,7 +160,13 @@ $endfor$
 #show box: it => if it.body != none and it.body.func() == image { align(center, it) } else { it }
 #set figure(numbering: n => in-chapter(here(), n), gap: 0.8em)
 #show figure: set block(breakable: true)
-#show figure.where(kind: floats.at(0)): it => block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, it)
+// A tall figure floats, so that text fills the page on which it does not fit. No other figure may overtake it.
+#show figure.where(kind: floats.at(0)): it => context {
+  let whole = block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, it)
+  let tall = measure(it.body, width: text-width).height > 7.8cm
+  place.flush()
+  if tall { place(auto, float: true, clearance: 1.6em, whole) } else { whole }
+}
 #show figure.where(kind: floats.at(1)): set figure.caption(position: top)
 #show figure.where(kind: floats.at(1)): it => block(above: 1.4em, below: 1.4em, together(9cm, it))
 #show figure.caption: it => block(sticky: it.position == top, width: 100%, align(left, text(9.5pt)[
@@ -158,9 +180,11 @@ $endfor$
   stroke: (_, y) => (top: if y == 0 { 0.8pt } else if y > 1 { 0.3pt + luma(220) }, bottom: 0.8pt),
 )
 #set table.hline(stroke: 0.5pt)
+#set table.cell(breakable: false)
 #show table: set text(size: 9.5em / 11, hyphenate: false, number-width: "tabular")
 #show table: set par(justify: false)
 #show table.cell.where(y: 0): set text(weight: "bold")
+#show table.cell.where(y: 0): set align(bottom)
 
 #page(header: none, footer: none, {
   set par(justify: false)
@@ -182,11 +206,14 @@ $endfor$
   if pending-part.at(at) != none {
     block(above: 1.8em, sticky: true, text(fill: accent, smallcaps(pending-part.at(at))))
   }
-  block(above: 1em, sticky: true, strong(link(at, it.indented(it.prefix(), [#it.body() #h(1fr) #it.page()]))))
+  block(above: 1.2em, sticky: true, strong(link(at, it.indented(it.prefix(), [#it.body() #h(1fr) #it.page()]))))
 }
 #{
   show link: set text(fill: black)
-  outline(title: [Contents], depth: 2, indent: 1.3em)
+  heading(numbering: none, outlined: false)[Contents]
+  set text(9.5pt)
+  set par(justify: false)
+  columns(2, gutter: 9mm, outline(title: none, depth: 2, indent: 1.3em))
 }
 
 $for(include-before)$

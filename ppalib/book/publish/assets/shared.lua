@@ -6,10 +6,10 @@ local edition = pandoc.json.decode(file:read("a"))
 file:close()
 
 local pdf = FORMAT == "typst"
-local TEXT_WIDTH = 465 -- points; book.typ sets the margins
-local TABLE_SIZE = 9.5 -- points
-local CELL_PADDING = 1.1 -- em
-local LETTER = 0.5 -- em, a digit of the text font
+local ROOM = 48.5 -- em of a table's type across the page that book.typ sets
+local CELL_PADDING = 1.05 -- em
+local BOLD = 1.08 -- the width of bold type over regular
+local deck = false -- until a slide names the source of its figure
 local solutions = pandoc.List() -- for the back of the PDF
 
 local function markdown(text)
@@ -52,8 +52,28 @@ local function notebooks(source, up)
   return { pandoc.RawBlock("html", '<p class="notebooks">' .. text .. "</p>") }
 end
 
+-- Hand each figure of a deck, with the rest of its slide, to slides.typ.
+local function pictured(blocks)
+  local out, open = pandoc.Blocks({}), false
+  for _, block in ipairs(blocks) do
+    if open and block.t == "Header" then
+      out:insert(pandoc.RawBlock("typst", "]"))
+      open = false
+    end
+    if not open and block.t == "Para" and block.content[1].t == "Image" then
+      out:extend({ pandoc.RawBlock("typst", "#pictured["), block, pandoc.RawBlock("typst", "][") })
+      open = true
+    else
+      out:insert(block)
+    end
+  end
+  return out .. { open and pandoc.RawBlock("typst", "]") or nil }
+end
+
 function Pandoc(doc)
-  if quarto and not pdf then
+  if deck then
+    doc.blocks = pictured(doc.blocks)
+  elseif quarto and not pdf then
     local source = pandoc.path.make_relative(quarto.doc.input_file, root)
     local at = doc.blocks[1] and doc.blocks[1].t == "Header" and doc.blocks[1].level == 1 and 2 or 1
     doc.blocks:insert(at, pandoc.Div(notebooks(source, ("../"):rep(#pandoc.path.split(source) - 1))))
@@ -66,9 +86,9 @@ end
 
 -- The PDF, and the pages made without Quarto, lie at the top of the book.
 function Link(link)
-  local deck = link.target:match("^[%./a-z]*/(slides[%w/-]*%.pdf)$")
-  if (pdf or not quarto) and deck then
-    link.target = deck
+  local slides = link.target:match("^[%./a-z]*/(slides[%w/-]*%.pdf)$")
+  if (pdf or not quarto) and slides then
+    link.target = slides
     return link
   end
 end
@@ -84,6 +104,22 @@ function CodeBlock(block)
   return block.classes:includes("html-output") and pandoc.RawBlock("html", block.text) or nil
 end
 
+-- A proof ends in a square, since nothing else sets it off from the text that follows.
+local function with_square(blocks)
+  local last = blocks[#blocks]
+  if pdf and last and last.t == "Para" then
+    last.content:insert(pandoc.RawInline("typst", "#proved"))
+  end
+  return blocks
+end
+
+function Proof(proof) -- Quarto's own node, which also holds a remark
+  if proof.type == "Proof" then
+    proof.div.content = with_square(proof.div.content)
+    return proof
+  end
+end
+
 function Div(div)
   if div.classes:includes("notebooks") then
     return notebooks(div.attributes.file, "")
@@ -96,6 +132,9 @@ function Div(div)
     return not pdf and between(tag, div.content, "</details>") or open and div.content or {}
   elseif div.classes:includes("leading") then -- code, which stays with its output
     return pdf and between("#block(sticky: true, width: 100%)[", div.content, "]") or div.content
+  elseif div.classes:includes("proof") then
+    div.content = with_square(div.content)
+    return div
   elseif div.classes:includes("closing") then
     return between("#together(11cm)[", div.content, "]")
   elseif div.classes:includes("at-back") then
@@ -103,6 +142,7 @@ function Div(div)
     solutions:insert(between(("#solution(%d)["):format(number), { heading }, "]") .. div.content)
     return pandoc.RawBlock("typst", ("#answer(%d)"):format(number))
   elseif pdf and (div.classes:includes("source") or div.classes:includes("to-come")) then -- on a slide
+    deck = true
     return between("#" .. div.classes[1] .. "[", div.content, "]")
   end
 end
@@ -153,45 +193,82 @@ function Inlines(inlines)
   return inlines
 end
 
--- The width [em] of a cell's longest word, and of all its text on one line.
-local function extent(cell)
-  local text = pandoc.utils.stringify(cell.contents:walk({
-    Math = function(math) return (math.text:gsub("\\math%a+", ""):gsub("\\%a+", "x"):gsub("[%s{}_^]", "")) end,
-    Code = function(code) return code.text .. ("x"):rep(#code.text // 8) end,
-  }))
-  local longest = 0
-  for word in text:gmatch("[^ ]+") do
-    longest = math.max(longest, utf8.len(word))
-  end
-  return longest * LETTER + CELL_PADDING, utf8.len(text) * LETTER + CELL_PADDING
+-- About how wide [em] the text font sets this.
+local function width(text)
+  local function count(pattern) return select(2, text:gsub(pattern, "")) end
+  return 0.49 * utf8.len(text) - 0.19 * count("[ fijlrtI.,:;'()/-]") + 0.14 * count("%u") + 0.28 * count("[mwMW%%]")
 end
 
--- A browser sizes columns by itself. For the PDF, do as it does: give each column room for its longest
--- word and share out the rest, and if the words alone are too wide, use smaller type.
-function Table(tbl)
-  local least, most, all_least, all_most = {}, {}, 0, 0
-  local rows = tbl.head.rows:clone()
-  for _, body in ipairs(tbl.bodies) do
-    rows:extend(body.body)
+local as_set = {
+  Math = function(math) return (math.text:gsub("\\math%a+", ""):gsub("\\%a+", "X"):gsub("[%s{}_^]", "")) end,
+  Code = function(code) return (code.text:gsub("%S", "x"):gsub(" ", "x ")) end,
+  Cite = function(cite) -- under Quarto, a reference is still its label
+    local kind = cite.citations[1].id:match("^(%l+)%-")
+    return kind and (kind == "prp" and "Proposition_0.0" or "Section_00.00"):rep(#cite.citations, ", ")
+  end,
+}
+
+-- The width [em] of a cell's longest word, and of all its text on one line.
+local function extent(cell, scale)
+  local text, longest = pandoc.utils.stringify(cell.contents), 0
+  for word in text:gmatch("[^ ]+") do
+    longest = math.max(longest, width(word))
   end
+  return scale * longest + CELL_PADDING, scale * width(text) + CELL_PADDING
+end
+
+local function sum(values)
+  local total = 0
+  for _, value in ipairs(values) do
+    total = total + value
+  end
+  return total
+end
+
+-- Widths between `least` and `most` that fill the room. A column grows with the root of its `bulk`, so that one with
+-- short entries is the first to need no second line.
+local function share(least, most, bulk)
+  local low, high, widths = 0, ROOM, least
+  for _ = 1, 16 do
+    local level = (low + high) / 2
+    widths = least:map(function(floor, i) return math.max(floor, math.min(most[i], level * math.sqrt(bulk[i]))) end)
+    if sum(widths) > ROOM then high = level else low = level end
+  end
+  return widths
+end
+
+-- A browser sizes columns by itself. In the PDF, heads wrap before entries do, and if the words alone are too wide,
+-- the type is smaller.
+function Table(tbl)
+  tbl.colspecs = tbl.colspecs:map(function(spec) return { spec[1] } end)
+  if not pdf then
+    return tbl
+  end
+  local words, entries, lines, bulk = pandoc.List(), pandoc.List(), pandoc.List(), pandoc.List()
+  local plain = tbl:walk(as_set)
   for i in ipairs(tbl.colspecs) do
-    least[i], most[i] = 0, 0
+    words[i], entries[i], lines[i], bulk[i] = 0, 0, 0, CELL_PADDING
+  end
+  local function take(rows, head)
     for _, row in ipairs(rows) do
-      if row.cells[i] then
-        local word, line = extent(row.cells[i])
-        least[i], most[i] = math.max(least[i], word), math.max(most[i], line)
+      for i, cell in ipairs(row.cells) do
+        local word, line = extent(cell, head and BOLD or 1)
+        words[i], lines[i] = math.max(words[i], word), math.max(lines[i], line)
+        entries[i] = math.max(entries[i], head and word or line)
+        bulk[i] = bulk[i] + (head and 0 or line / #rows)
       end
     end
-    all_least, all_most = all_least + least[i], all_most + most[i]
   end
-  local room = 0.95 * TEXT_WIDTH / TABLE_SIZE -- a table may stand inside a callout
-  local spare = math.max(0, room - all_least) / math.max(all_most - all_least, 1)
-  tbl.colspecs = tbl.colspecs:map(function(spec, i)
-    local width = (least[i] + spare * (most[i] - least[i])) / math.max(room, all_least)
-    return { spec[1], pdf and all_most > room and width or nil }
-  end)
-  if pdf and all_least > room then
-    tbl.attributes["typst:text:size"] = ("%.3fem"):format(room / all_least)
+  take(plain.head.rows, true)
+  for _, body in ipairs(plain.bodies) do
+    take(body.body)
+  end
+  if sum(lines) > ROOM then
+    local widths = sum(entries) > ROOM and share(words, entries, bulk) or share(entries, lines, lines)
+    tbl.colspecs = tbl.colspecs:map(function(spec, i) return { spec[1], widths[i] / sum(widths) } end)
+  end
+  if sum(words) > ROOM then
+    tbl.attributes["typst:text:size"] = ("%.3fem"):format(ROOM / sum(words))
   end
   return tbl
 end

@@ -9,6 +9,7 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
   stroke: (left: 3pt + accent),
   [#text(fill: accent, weight: "bold", title) #h(0.4em) #body],
 )
+#let proved = none
 #let data-note(body) = block(width: 100%, inset: 8pt, fill: rgb("#f7f3e8"), text(12pt, body))
 
 #set document(title: [$title$])
@@ -20,6 +21,7 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
   width: 256mm,
   height: 144mm,
   margin: (x: 15mm, top: 11mm, bottom: 15mm),
+  footer-descent: 7mm,
   background: place(left, rect(width: 4mm, height: 100%, fill: accent)),
   footer: context text(9pt, fill: muted)[$title$ #h(1fr) #counter(page).display()],
 )
@@ -39,22 +41,29 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
   block(below: 22pt, text(25pt, fill: accent, it.body))
 }
 
-// A figure takes the height that the slide's text leaves.
-#let picture = image
-#let image(path, alt: none, ..size) = picture(path, alt: alt, width: 100%, height: 100%, fit: "contain")
-#let box(body) = block(width: 100%, height: 1fr, below: 0.6em, body)
-#let to-come(_) = box(rect(width: 100%, height: 100%, stroke: 0.5pt + muted))
-#let source(body) = block(above: 0.5em, below: 1em, width: 100%, align(right, text(9pt, fill: muted, body)))
-// So does a long table, which shrinks if it must.
+// A wide figure takes the height that the slide's text leaves. Any other stands beside the text.
+#let image(path, alt: none, ..size) = std.image(path, alt: alt)
+#let rest(body) = block(width: 100%, height: 1fr, below: 0.9em, body)
+#let box(body) = body
+#let pictured(picture, words) = context {
+  let (width, height) = measure(picture)
+  set std.image(width: 100%, height: 100%, fit: "contain")
+  if width > 1.7 * height { rest(picture) + words } else {
+    rest(grid(columns: (1fr, 62mm), rows: 100%, gutter: 6mm, align: horizon, picture, words))
+  }
+}
+#let to-come(_) = rest(rect(width: 100%, height: 100%, stroke: 0.5pt + muted))
+// It stands in the footer's line.
+#let source(body) = place(bottom + right, dx: -9mm, dy: 7mm + 6pt, block(width: 165mm, text(9pt, fill: muted, body)))
+// A table wraps as it does in the book, and shrinks if it must.
 #show figure.where(kind: table): it => context {
-  let width = 226mm
-  let needed = measure(it.body, width: width).height
-  if needed < 45mm { return it }
-  box(layout(size => align(center, scale(
-    calc.min(1, size.height / needed) * 100%,
+  let (width, height) = measure(it.body, width: 49 * 16pt)
+  let fitted(most) = align(center, scale(
+    calc.min(1, 226mm / width, most / height) * 100%,
     reflow: true,
-    block(width: width, height: needed, it.body),
-  ))))
+    block(width: width + 0.1pt, height: height, it.body),
+  ))
+  if height * calc.min(1, 226mm / width) < 75mm { block(width: 100%, fitted(height)) } else { rest(layout(size => fitted(size.height))) }
 }
 
 #show raw: set text(font: "DejaVu Sans Mono")
@@ -72,6 +81,8 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
 #set table.hline(stroke: 0.6pt + accent)
 #show table: set text(16pt, number-width: "tabular")
 #show table.cell.where(y: 0): set text(weight: "bold", fill: accent)
+#show table.cell.where(y: 0): set align(bottom)
+#show "EUR/MWh": std.box
 
 $body$
 
