@@ -7,6 +7,7 @@ from itertools import pairwise
 from ppalib.book.publish.cells import DIV_FENCE, is_answer, without_listings
 
 _CLOSING = 450  # characters, or about five lines
+_SHORT = 1200  # characters of an exercise that surely fits on a page
 _EXERCISE = r":{3,} \{#exr-"
 
 
@@ -34,7 +35,7 @@ def answers_at_back(text: str) -> str:
     """Make each answer a div that starts with its heading, and that ``shared.lua`` moves."""
     for start, end, exercise in reversed(list(_answers(text))):
         title = found[1] if (found := re.search(r'title="([^"]*)"', start[1])) else "Solution"
-        heading = f"@{exercise}" if exercise and title == "Solution" else title
+        heading = f"@{exercise}" + f" ({title.lower()})" * (title != "Solution") if exercise else title
         moved = f"\n::: {{.at-back}}\n{heading}\n\n{text[start.end() : end.start()]}\n:::"
         text = text[: start.start()] + moved + text[end.end() :]
     return text
@@ -47,8 +48,14 @@ def _outermost(pattern: str, text: str) -> list[re.Match[str]]:
     return [found for found in re.finditer(pattern, blanked) if not sum(by for at, by in fences if at < found.end())]
 
 
+def _length(blocks: str) -> int:
+    """How many characters of `blocks` the page shows."""
+    return len(re.sub(r"(?ms)^::: \{\.folded\}.*?^:::$", "", without_answers(blocks)))
+
+
 def _on_one_page(blocks: str) -> str:
-    return f"::: {{.closing}}\n{blocks}\n\n:::\n\n"
+    """A div that breaks only if it is tall. Typst need not measure a short one."""
+    return f"::: {{.closing{' .short' * (_length(blocks) < _SHORT and '#exr-' in blocks)}}}\n{blocks}\n\n:::\n\n"
 
 
 def _with_whole_exercises(text: str) -> str:
@@ -64,9 +71,11 @@ def with_closing(text: str) -> str:
     # A block starts after a blank line, unless it may belong to a list, a table or a footnote.
     for start in reversed([found.end() for found in _outermost(r"\n\n(?=[A-Za-z@|]|::: |##)", text)]):
         tail = text[start:]
+        if re.search(r"\{#fig-", without_answers(tail)):  # it fills the page, and could overtake one that floats
+            break
         if tail.startswith("#"):  # a heading stays with its text anyway, but not with all of a list
             heading, _, tail = tail.partition("\n")
             return f"{text[:start]}{heading}\n\n{_on_one_page(tail)}"
-        if len(re.sub(r"(?ms)^::: \{\.folded\}.*?^:::$", "", without_answers(tail))) > _CLOSING:
+        if _length(tail) > _CLOSING:
             return text[:start] + _on_one_page(tail)
     return text

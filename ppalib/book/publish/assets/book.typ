@@ -22,6 +22,7 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
   if numbered { parts.step() }
   context pending-part.update(if numbered [Part #parts.display("I") · #title] else { title })
 }
+#let is-divider(it) = it.numbering == none and in-appendix.at(it.location())
 #let appendices(title, hide-parent: false, body) = {
   in-appendix.update(true)
   counter(heading).update(0)
@@ -31,7 +32,7 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
   body
 }
 
-// Short things stay on one page; long ones break.
+// Short things stay on one page; long ones break. Measuring is slow, so listings and tables count their lines instead.
 #let together(limit, body) = layout(size => block(
   width: 100%,
   breakable: measure(body, width: size.width).height > limit,
@@ -78,7 +79,7 @@ $endfor$
 #set par(justify: true, leading: 0.62em, spacing: 1.05em)
 #set list(indent: 0.6em)
 #set enum(indent: 0.6em)
-#show link: set text(fill: accent)
+#show link: set text(fill: accent, hyphenate: false)
 #show ref: set text(fill: accent)
 #let words(it) = if it.has("text") { it.text } else if it.has("body") { words(it.body) } else {
   it.at("children", default: ()).map(words).sum(default: " ")
@@ -99,7 +100,7 @@ $endfor$
     math.equation
   } else if target.func() == figure and target.kind in floats {
     figure.where(kind: target.kind)
-  } else { return it }
+  } else { return if target.func() == figure { box(it) } else { it } } // Quarto's theorems
   let at = target.location()
   link(at, [#if it.supplement != [] [#it.supplement~]#in-chapter(at, counter(counted).at(at).first())])
 }
@@ -108,9 +109,10 @@ $endfor$
   paper: "a4",
   margin: (x: (210mm - text-width) / 2, top: 27mm, bottom: 25mm),
   header: context {
-    let chapters = query(heading.where(level: 1)).filter(it => it.location().page() <= here().page())
-    if chapters.len() > 0 and chapters.last().location().page() < here().page() {
-      let it = chapters.last()
+    let titles = heading.where(level: 1)
+    let it = query(titles.before(here())).at(-1, default: none)
+    let next = query(titles.after(here())).find(it => not is-divider(it))
+    if it != none and (next == none or next.location().page() > here().page()) {
       let number = if it.numbering != none { numbering(it.numbering, ..counter(heading).at(it.location())) + h(0.6em) }
       text(9pt, fill: muted)[$title$ #h(1fr) #number#emph(it.body)]
     }
@@ -142,13 +144,18 @@ $endfor$
 
 #show raw: set text(font: "DejaVu Sans Mono")
 #show raw.where(block: true): set text(7.7pt)
-#show raw.where(block: true, lang: "python"): set text(8.4pt)
+#let typed = ("python", "bash", "sh", "toml")
+#show selector.or(..typed.map(lang => raw.where(block: true, lang: lang))): set text(8.4pt)
 #show raw.where(block: true): set par(justify: false)
-#show raw.where(block: true): it => together(4cm, if it.lang == "python" {
-  block(width: 100%, inset: 7pt, radius: 2pt, fill: luma(246), it)
+#show raw.where(block: true): it => block(width: 100%, breakable: it.lines.len() > 10, it, ..if it.lang in typed {
+  (inset: 7pt, radius: 2pt, fill: luma(246))
 } else {
-  block(width: 100%, inset: (x: 7pt, y: 2pt), stroke: (left: hairline), it)
+  (inset: (x: 7pt, y: 2pt), stroke: (left: hairline))
 })
+#show raw.where(block: false): it => {
+  show regex("--[a-z-]+"): box
+  it
+}
 
 // An equation wider than the text is set in smaller type.
 #show math.equation.where(block: true): it => layout(size => {
@@ -160,29 +167,33 @@ $endfor$
 #show box: it => if it.body != none and it.body.func() == image { align(center, it) } else { it }
 #set figure(numbering: n => in-chapter(here(), n), gap: 0.8em)
 #show figure: set block(breakable: true)
-// A tall figure floats, so that text fills the page on which it does not fit. No other figure may overtake it.
+// A tall plot floats, so that text fills the page on which it does not fit. No other figure may overtake it.
 #show figure.where(kind: floats.at(0)): it => context {
   let whole = block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, it)
-  let tall = measure(it.body, width: text-width).height > 7.8cm
-  place.flush()
-  if tall { place(auto, float: true, clearance: 1.6em, whole) } else { whole }
+  let (width, height) = measure(it.body, width: text-width)
+  if height > 8.5cm and width > 0.9 * text-width { place(auto, float: true, clearance: 2em, whole) } else {
+    place.flush()
+    whole
+  }
 }
 #show figure.where(kind: floats.at(1)): set figure.caption(position: top)
-#show figure.where(kind: floats.at(1)): it => block(above: 1.4em, below: 1.4em, together(9cm, it))
+#show figure.where(kind: floats.at(1)): it => block(above: 1.4em, below: 1.4em, width: 100%, it)
 #show figure.caption: it => block(sticky: it.position == top, width: 100%, align(left, text(9.5pt)[
   #strong[#it.supplement #context it.counter.display(it.numbering):] #it.body
 ]))
 
 #show <refs>: set par(hanging-indent: 1.5em, justify: false)
 
-#set table(
-  inset: (x: 0.5em, y: 0.42em),
-  stroke: (_, y) => (top: if y == 0 { 0.8pt } else if y > 1 { 0.3pt + luma(220) }, bottom: 0.8pt),
-)
+#set table(inset: (x: 0.5em, y: 0.42em), stroke: (_, y) => (bottom: if y == 0 { 0.5pt } else { 0.3pt + luma(220) }))
 #set table.hline(stroke: 0.5pt)
 #set table.cell(breakable: false)
 #show table: set text(size: 9.5em / 11, hyphenate: false, number-width: "tabular")
 #show table: set par(justify: false)
+#show table: it => {
+  let rows = it.children.filter(child => child.func() == table.cell).len() / it.columns.len()
+  let most = if it.columns.first() == auto { 15 } else { 11 } // columns have set widths where their text wraps
+  align(center, block(breakable: rows > most, stroke: (y: 0.8pt), align(left, it)))
+}
 #show table.cell.where(y: 0): set text(weight: "bold")
 #show table.cell.where(y: 0): set align(bottom)
 
@@ -202,7 +213,7 @@ $endfor$
 
 #show outline.entry.where(level: 1): it => {
   let at = it.element.location()
-  if in-appendix.at(at) and it.element.numbering == none { return }
+  if is-divider(it.element) { return }
   if pending-part.at(at) != none {
     block(above: 1.8em, sticky: true, text(fill: accent, smallcaps(pending-part.at(at))))
   }

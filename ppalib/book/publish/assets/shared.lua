@@ -135,8 +135,11 @@ function Div(div)
   elseif div.classes:includes("proof") then
     div.content = with_square(div.content)
     return div
+  elseif div.classes:includes("short") then
+    return between("#block(breakable: false, width: 100%, above: 1.4em)[", div.content, "]")
   elseif div.classes:includes("closing") then
-    return between("#together(11cm)[", div.content, "]")
+    local gap = div.content[1] and div.content[1].t ~= "Para" and "#v(1.4em, weak: true)" or ""
+    return between(gap .. "#together(11cm)[", div.content, "]")
   elseif div.classes:includes("at-back") then
     local heading, number = pandoc.Plain(div.content:remove(1).content), #solutions + 1
     solutions:insert(between(("#solution(%d)["):format(number), { heading }, "]") .. div.content)
@@ -158,12 +161,14 @@ function Image(image)
   return image
 end
 
--- Typst leaves no gap between a case and its condition, and a wide one after an operator's name.
+-- Typst leaves no gap between a case and its condition, a wide one after an operator's name, and its own beside words.
 -- Pandoc rounds the widths of \; and \! to whole ems.
 function Math(math)
   if pdf then
     math.text = math.text
       :gsub("\\begin{cases}.-\\end{cases}", function(cases) return (cases:gsub("&", "&\\quad ")) end)
+      :gsub("(%d)%s*\\operatorname", "%1\\,\\operatorname")
+      :gsub("\\text{ *(.-) *}", "\\text{%1}")
       :gsub("\\operatorname(%b{}[(%[])", "\\mathrm%1")
       :gsub("\\(.)", { [";"] = "\\:", ["!"] = "" })
     return math
@@ -196,12 +201,13 @@ end
 -- About how wide [em] the text font sets this.
 local function width(text)
   local function count(pattern) return select(2, text:gsub(pattern, "")) end
-  return 0.49 * utf8.len(text) - 0.19 * count("[ fijlrtI.,:;'()/-]") + 0.14 * count("%u") + 0.28 * count("[mwMW%%]")
+  local wide = 0.05 * count("[bdghknopquvy]") + 0.17 * count("[%u%%]") + 0.3 * count("[mwMW]")
+  return 0.47 * utf8.len(text) + wide - 0.2 * count("[ ijl.,:;'I]") - 0.12 * count("[frt()/-]")
 end
 
 local as_set = {
   Math = function(math) return (math.text:gsub("\\math%a+", ""):gsub("\\%a+", "X"):gsub("[%s{}_^]", "")) end,
-  Code = function(code) return (code.text:gsub("%S", "x"):gsub(" ", "x ")) end,
+  Code = function(code) return (code.text:gsub("%S", "o"):gsub(" ", "t ")) end,
   Cite = function(cite) -- under Quarto, a reference is still its label
     local kind = cite.citations[1].id:match("^(%l+)%-")
     return kind and (kind == "prp" and "Proposition_0.0" or "Section_00.00"):rep(#cite.citations, ", ")

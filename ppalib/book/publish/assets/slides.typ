@@ -70,8 +70,8 @@ $-- The Pandoc template of the slides. The level-1 heading is the cover, and eac
 #show raw.where(block: true): it => block(
   width: 100%,
   inset: 9pt,
-  fill: if it.lang == "python" { luma(245) },
-  text(12pt, it),
+  fill: if it.lang in ("python", "sh") { luma(245) },
+  text(14pt, it),
 )
 
 #set table(
