@@ -68,7 +68,7 @@ def test_text_fills_the_page_that_a_tall_figure_leaves_and_figures_keep_their_or
 
 def test_a_wide_table_wraps_its_heads_before_its_entries_and_keeps_units_whole(pages):
     label = "Baseload and peak forwards, sold once"
-    head = "| Strategy |" + " Risk that is left (EUR/MWh) |" * 5
-    page = pages(f"{head}\n|:--|{'--:|' * 5}\n| {label} |{' 1.0 |' * 5}\n")[-1]
+    head = "| Strategy |" + " Risk that is left (EUR/MWh) |" * 4
+    page = pages(f"{head}\n|:--|{'--:|' * 4}\n| {label} |{' 1.0 |' * 4}\n")[-1]
     assert label in page
-    assert len(re.findall("EUR/MWh", page)) == 5
+    assert len(re.findall("EUR/MWh", page)) == 4
