@@ -184,7 +184,8 @@ $endfor$
 
 #show <refs>: set par(hanging-indent: 1.5em, justify: false)
 
-#set table(inset: (x: 0.5em, y: 0.42em), stroke: (_, y) => (bottom: if y == 0 { 0.5pt } else { 0.3pt + luma(220) }))
+// The faint rules are translucent, as the last one lies on the table's edge.
+#set table(inset: (x: 0.5em, y: 0.42em), stroke: (_, y) => (bottom: if y == 0 { 0.5pt } else { 0.3pt + luma(0, 14%) }))
 #set table.hline(stroke: 0.5pt)
 #set table.cell(breakable: false)
 #show table: set text(size: 9.5em / 11, hyphenate: false, number-width: "tabular")
