@@ -2,6 +2,7 @@ $-- The PDF's Pandoc template, for both routes. Quarto's own filters rely on the
 $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto-float-*.
 #let accent = rgb("#17557e")
 #let muted = luma(95)
+#let text-width = 164mm
 #let hairline = 0.5pt + luma(190)
 #let horizontalrule = line(length: 100%, stroke: hairline)
 #let divider() = horizontalrule
@@ -21,6 +22,7 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
   if numbered { parts.step() }
   context pending-part.update(if numbered [Part #parts.display("I") · #title] else { title })
 }
+#let is-divider(it) = it.numbering == none and in-appendix.at(it.location())
 #let appendices(title, hide-parent: false, body) = {
   in-appendix.update(true)
   counter(heading).update(0)
@@ -30,7 +32,7 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
   body
 }
 
-// Short things stay on one page; long ones break.
+// Short things stay on one page; long ones break. Measuring is slow, so listings and tables count their lines instead.
 #let together(limit, body) = layout(size => block(
   width: 100%,
   breakable: measure(body, width: size.width).height > limit,
@@ -39,13 +41,16 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
 
 #let callout(body: [], title: [], kind: none, icon_color: none, ..unused) = {
   let colours = (callout-note: accent, callout-tip: rgb("#2e7d5b"), callout-warning: rgb("#b4600a"))
-  let colour = if kind == none { icon_color.darken(25%) } else { colours.at(kind) }
+  // Quarto names no kind, so take the colour of the nearest hue.
+  let distance(colour) = calc.abs(color.hsl(colour).components().first() - color.hsl(icon_color).components().first())
+  let colour = if kind == none { colours.values().sorted(key: distance).first() } else { colours.at(kind) }
   together(5cm, block(width: 100%, inset: (left: 10pt, y: 4pt), stroke: (left: 2pt + colour.lighten(30%)), {
     block(sticky: true, below: 0.8em, text(fill: colour, weight: "bold", title))
     body
   }))
 }
 #let statement(body) = block(above: 1.3em, together(5cm, body))
+#let proved = [#box(width: 1fr)#sym.wj#h(1em)#sym.wj#sym.square.stroked]
 
 // An answer leaves a pointer where it stood, and is set at the back. Each end names the other's page.
 #let page-of(name) = context link(label(name))[page #counter(page).at(label(name)).first()]
@@ -61,20 +66,30 @@ $-- appendices, equation-numbering and theorem-*, and on the figure kinds quarto
 
 #let data-note(body) = block(width: 100%, inset: 8pt, radius: 2pt, fill: rgb("#f7f3e8"), text(9.5pt, body))
 
+#let exercise = none
 $for(header-includes)$
 $header-includes$
 $endfor$
+// Quarto sets an exercise in italics, which a second emphasis undoes.
+#let italic-exercise = exercise
+#let exercise(..options, body) = italic-exercise(..options, emph(body))
 
 #set document(title: [$title$])
 #set text(font: "Libertinus Serif", size: 11pt, lang: "en", region: "gb")
 #set par(justify: true, leading: 0.62em, spacing: 1.05em)
 #set list(indent: 0.6em)
 #set enum(indent: 0.6em)
-#show link: set text(fill: accent)
+#show link: set text(fill: accent, hyphenate: false)
 #show ref: set text(fill: accent)
 #let words(it) = if it.has("text") { it.text } else if it.has("body") { words(it.body) } else {
   it.at("children", default: ()).map(words).sum(default: " ")
 }
+// A paragraph that stops in mid-sentence, or at a colon, stays with the equation, list or code that it leads to.
+#let ending(it) = if it.has("text") { it.text } else if it.has("child") { ending(it.child) } else if it.has("children") {
+  ending(it.children.at(-1, default: [.]))
+} else if it.func() in (emph, strong) { ending(it.body) } else { "." }
+#show par: it => if ending(it.body).contains(regex("[a-z,:]$$")) { block(sticky: true, width: 100%, it) } else { it }
+#show "EUR/MWh": box
 #show ref: it => {
   let target = it.element
   if target == none { return it }
@@ -85,18 +100,21 @@ $endfor$
     math.equation
   } else if target.func() == figure and target.kind in floats {
     figure.where(kind: target.kind)
-  } else { return it }
+  } else { return if target.func() == figure { box(it) } else { it } } // Quarto's theorems
   let at = target.location()
   link(at, [#if it.supplement != [] [#it.supplement~]#in-chapter(at, counter(counted).at(at).first())])
 }
 
 #set page(
   paper: "a4",
-  margin: (x: 23mm, top: 27mm, bottom: 25mm),
+  margin: (x: (210mm - text-width) / 2, top: 27mm, bottom: 25mm),
   header: context {
-    let chapters = query(heading.where(level: 1)).filter(it => it.location().page() <= here().page())
-    if chapters.len() > 0 and chapters.last().location().page() < here().page() {
-      text(9pt, fill: muted)[$title$ #h(1fr) #emph(chapters.last().body)]
+    let titles = heading.where(level: 1)
+    let it = query(titles.before(here())).at(-1, default: none)
+    let next = query(titles.after(here())).find(it => not is-divider(it))
+    if it != none and (next == none or next.location().page() > here().page()) {
+      let number = if it.numbering != none { numbering(it.numbering, ..counter(heading).at(it.location())) + h(0.6em) }
+      text(9pt, fill: muted)[$title$ #h(1fr) #number#emph(it.body)]
     }
   },
   footer: context align(center, text(9.5pt, fill: muted, counter(page).display())),
@@ -126,13 +144,18 @@ $endfor$
 
 #show raw: set text(font: "DejaVu Sans Mono")
 #show raw.where(block: true): set text(7.7pt)
-#show raw.where(block: true, lang: "python"): set text(8.4pt)
+#let typed = ("python", "bash", "sh", "toml")
+#show selector.or(..typed.map(lang => raw.where(block: true, lang: lang))): set text(8.4pt)
 #show raw.where(block: true): set par(justify: false)
-#show raw.where(block: true): it => together(4cm, if it.lang == "python" {
-  block(width: 100%, inset: 7pt, radius: 2pt, fill: luma(246), it)
+#show raw.where(block: true): it => block(width: 100%, breakable: it.lines.len() > 10, it, ..if it.lang in typed {
+  (inset: 7pt, radius: 2pt, fill: luma(246))
 } else {
-  block(width: 100%, inset: (x: 7pt, y: 2pt), stroke: (left: hairline), it)
+  (inset: (x: 7pt, y: 2pt), stroke: (left: hairline))
 })
+#show raw.where(block: false): it => {
+  show regex("--[a-z-]+"): box
+  it
+}
 
 // An equation wider than the text is set in smaller type.
 #show math.equation.where(block: true): it => layout(size => {
@@ -144,23 +167,36 @@ $endfor$
 #show box: it => if it.body != none and it.body.func() == image { align(center, it) } else { it }
 #set figure(numbering: n => in-chapter(here(), n), gap: 0.8em)
 #show figure: set block(breakable: true)
-#show figure.where(kind: floats.at(0)): it => block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, it)
+// A tall plot floats, so that text fills the page on which it does not fit. No other figure may overtake it.
+#show figure.where(kind: floats.at(0)): it => context {
+  let whole = block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, it)
+  let (width, height) = measure(it.body, width: text-width)
+  if height > 8.5cm and width > 0.9 * text-width { place(auto, float: true, clearance: 2em, whole) } else {
+    place.flush()
+    whole
+  }
+}
 #show figure.where(kind: floats.at(1)): set figure.caption(position: top)
-#show figure.where(kind: floats.at(1)): it => block(above: 1.4em, below: 1.4em, together(9cm, it))
+#show figure.where(kind: floats.at(1)): it => block(above: 1.4em, below: 1.4em, width: 100%, it)
 #show figure.caption: it => block(sticky: it.position == top, width: 100%, align(left, text(9.5pt)[
   #strong[#it.supplement #context it.counter.display(it.numbering):] #it.body
 ]))
 
 #show <refs>: set par(hanging-indent: 1.5em, justify: false)
 
-#set table(
-  inset: (x: 0.5em, y: 0.42em),
-  stroke: (_, y) => (top: if y == 0 { 0.8pt } else if y > 1 { 0.3pt + luma(220) }, bottom: 0.8pt),
-)
+// The faint rules are translucent, as the last one lies on the table's edge.
+#set table(inset: (x: 0.5em, y: 0.42em), stroke: (_, y) => (bottom: if y == 0 { 0.5pt } else { 0.3pt + luma(0, 14%) }))
 #set table.hline(stroke: 0.5pt)
+#set table.cell(breakable: false)
 #show table: set text(size: 9.5em / 11, hyphenate: false, number-width: "tabular")
 #show table: set par(justify: false)
+#show table: it => {
+  let rows = it.children.filter(child => child.func() == table.cell).len() / it.columns.len()
+  let most = if it.columns.first() == auto { 15 } else { 11 } // columns have set widths where their text wraps
+  align(center, block(breakable: rows > most, stroke: (y: 0.8pt), align(left, it)))
+}
 #show table.cell.where(y: 0): set text(weight: "bold")
+#show table.cell.where(y: 0): set align(bottom)
 
 #page(header: none, footer: none, {
   set par(justify: false)
@@ -178,15 +214,18 @@ $endfor$
 
 #show outline.entry.where(level: 1): it => {
   let at = it.element.location()
-  if in-appendix.at(at) and it.element.numbering == none { return }
+  if is-divider(it.element) { return }
   if pending-part.at(at) != none {
     block(above: 1.8em, sticky: true, text(fill: accent, smallcaps(pending-part.at(at))))
   }
-  block(above: 1em, sticky: true, strong(link(at, it.indented(it.prefix(), [#it.body() #h(1fr) #it.page()]))))
+  block(above: 1.2em, sticky: true, strong(link(at, it.indented(it.prefix(), [#it.body() #h(1fr) #it.page()]))))
 }
 #{
   show link: set text(fill: black)
-  outline(title: [Contents], depth: 2, indent: 1.3em)
+  heading(numbering: none, outlined: false)[Contents]
+  set text(9.5pt)
+  set par(justify: false)
+  columns(2, gutter: 9mm, outline(title: none, depth: 2, indent: 1.3em))
 }
 
 $for(include-before)$
