@@ -32,6 +32,8 @@ def _cell(value: object, digits: int) -> str:
         return "yes" if value else "no"
     if isinstance(value, Real) and not isinstance(value, Integral):
         return f"{round(float(value), digits) + 0.0:,.{digits}f}".replace("-", "−")
+    if isinstance(value, Integral):
+        return str(value).replace("-", "−")
     return str(value).replace("|", r"\|")
 
 

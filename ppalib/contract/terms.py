@@ -48,7 +48,7 @@ def check_number(name: str, value: object, low: float, high: float) -> float:
 
 @dataclass(frozen=True, repr=False)
 class PPA:
-    """A power purchase agreement. In each hour the buyer gains volume × (index - strike).
+    """A power purchase agreement. In each hour the buyer gains volume × (index minus strike).
 
     The index is the day-ahead price. Prices and fees are in EUR/MWh, and rates are shares a year (0.05 is 5 %).
 

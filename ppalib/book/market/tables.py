@@ -19,7 +19,7 @@ _HEADINGS = {
     "rmse": "RMSE",
     "solar_std": "Solar SD",
     "standard_error": "SE",
-    "std": "SD",
+    "std": "Std",
     "wind_std": "Wind SD",
 }
 

@@ -14,21 +14,23 @@ function Inlines(inlines)
     kinds[i], texts[i] = kind, kind == "Str" and inline.text or (kind == "Space" or kind == "SoftBreak") and " " or nil
   end
 
-  local out, words, taken = pandoc.List(), {}, nil
+  local out, words, taken = pandoc.List(), {}, 0
   for i, kind in ipairs(kinds) do
     local text, before, after = texts[i], texts[i - 1], texts[i + 1]
     local glued = text == " " and after and is_unit(after) and (kinds[i - 1] == "Math" or (before or ""):match("%d$"))
     -- Filters look for labels in braces, and for the spaces and punctuation beside markup, so those stay as they are.
-    if text and before and after and not (before .. text .. after):find("[{}]") then
+    if i > taken and text and before and after and not (before .. text .. after):find("[{}]") then
       words[#words + 1] = glued and "\u{a0}" or text
-    elseif i ~= taken then
+    elseif i > taken then
       if #words > 0 then
         out:insert(pandoc.Str(table.concat(words)))
         words = {}
       end
-      if not pdf and kind == "Math" and kinds[i + 1] == "Str" and inlines[i].mathtype == "InlineMath" then
-        taken = i + 1 -- a browser would break between a formula and its punctuation
-        out:insert(pandoc.Span({ inlines[i], inlines[taken] }, { class = "unbroken" }))
+      local unit = after == " " and is_unit(texts[i + 2] or "")
+      if not pdf and kind == "Math" and (unit or kinds[i + 1] == "Str") and inlines[i].mathtype == "InlineMath" then
+        taken = i + (unit and 2 or 1) -- a browser would break between a formula and its unit or punctuation
+        local rest = pandoc.Str((unit and "\u{a0}" or "") .. texts[taken])
+        out:insert(pandoc.Span({ inlines[i], rest }, { class = "unbroken" }))
       else
         out:insert(glued and pandoc.Str("\u{a0}") or inlines[i])
       end
