@@ -15,7 +15,7 @@ def price_against_output(output: np.ndarray, price: np.ndarray, hours: list[str]
     for hour, (name, marker) in enumerate(zip(hours, "os^v", strict=False)):
         ax.plot(output[:, hour], price[:, hour], marker=marker, label=name)
     means = output.mean(axis=0), price.mean(axis=0)
-    ax.plot(*means, "D:", color=COLOURS["solar"], label="Mean of each hour")
+    ax.plot(*means, "D:", color=GREY, label="Mean of each hour")
     ax.set(xlabel="Output (MWh)", ylabel="Price (EUR/MWh)")
     ax.legend()
 
