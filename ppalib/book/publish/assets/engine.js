@@ -32,6 +32,7 @@ async function woven({ target, format, projectDir }) {
   }
   const form = format.pandoc.to === "typst" ? "typst" : "html";
   const chapter = Deno.realPathSync(target.source).slice(Deno.realPathSync(projectDir).length + 1).replaceAll("\\", "/");
+  Deno.env.set("QUARTO_PROJECT_DIR", projectDir); // shared.lua needs it, and `quarto preview FILE` sets it too late
   await ready(chapter, projectDir);
   return Deno.readTextFileSync(`${projectDir}/.quarto/ppalib/${form}/${chapter}.txt`);
 }
