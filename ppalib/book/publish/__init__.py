@@ -8,7 +8,6 @@ from ppalib.errors import InputError
 
 __all__ = ["build_book"]
 
-WARNING = "Warning: "
 _TOOLS = ("ipykernel", "nbclient", "nbformat", "pypandoc", "typst", "yaml")
 
 
@@ -23,7 +22,7 @@ def _require_tools() -> None:
 
 def _plain_warnings() -> None:
     """Print a warning as its message alone, which names the place in the book."""
-    warnings.formatwarning = lambda message, *_, **__: f"{WARNING}{message}\n"
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
 
 
 def build_book(out: Path, student: bool = False) -> Path:

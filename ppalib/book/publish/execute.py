@@ -6,11 +6,13 @@ import re
 import tempfile
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
+from contextlib import closing
 from pathlib import Path
 from threading import Event
 from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_core.utils import ensure_event_loop
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode, v4
@@ -79,7 +81,8 @@ def execute(
     executed.cells.append(v4.new_code_cell(_IMPORTED))
     file = cells[0].file
     places = [f"{file}, set-up", *(cell.place for cell in cells if cell.code), f"{file}, end"]
-    with tempfile.TemporaryDirectory() as sockets:
+    # Jupyter makes an event loop for each thread, and never closes it.
+    with closing(ensure_event_loop()), tempfile.TemporaryDirectory() as sockets:
         client = _client(executed, sockets)
         with client.setup_kernel(cwd=str(folder), env=environment):
             for index, place in enumerate(places):

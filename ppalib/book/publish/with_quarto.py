@@ -11,7 +11,7 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from ppalib.book.publish import WARNING, slides
+from ppalib.book.publish import slides
 from ppalib.book.publish.delivery import claim, claimed, remove
 from ppalib.book.publish.edition import write_edition
 from ppalib.book.publish.execute import fixed_folders
@@ -26,6 +26,7 @@ from ppalib.support.progress import progress
 _WOVEN = ".quarto/ppalib"  # engine.js reads here
 _SOURCES = "PPALIB_BOOK_SOURCES"  # the book's root, if Quarto renders a copy
 _UNRESOLVED = re.compile(r"Unable to resolve crossref|citation \S+ not found|Could not convert TeX math")
+_WARNING = "Warning: "  # as weaver.py prints one
 _STEP = re.compile(r"\[ *\d+/\d+\] (.*)")
 
 
@@ -131,8 +132,8 @@ def render(book: Book, folder: Path, quarto: str) -> None:
             log.append(re.sub(r"\x1b\[[0-9;]*m", "", line).strip())
             if _STEP.match(log[-1]):
                 bar.update()
-            elif log[-1].startswith(WARNING):
-                warnings.warn(log[-1].removeprefix(WARNING), stacklevel=1)
+            elif log[-1].startswith(_WARNING):
+                warnings.warn(log[-1].removeprefix(_WARNING), stacklevel=1)
     unresolved = [line for line in log if _UNRESOLVED.search(line)]
     if process.returncode or unresolved:
         reached = [step[1] for line in log if (step := _STEP.match(line))]
