@@ -18,7 +18,7 @@ import pandas as pd
 
 import ppalib
 from benchmarks import desk, market, reference
-from benchmarks.timing import PATHS, Row, beside, seconds
+from benchmarks.timing import PATHS, Row, beside, in_turns, seconds
 from ppalib import PPA
 from ppalib.book.tables import Table, table
 from ppalib.workflow import prepare
@@ -29,15 +29,15 @@ SEEDS, SEED_PATHS = 40, 512
 
 def market_speed() -> Row:
     model, contract = ppalib.load_model("market"), PPA("wind")
-    ours = seconds(lambda: model.simulate(contract, PATHS), 4)
-    plain = seconds(lambda: market.simulate(model, contract, PATHS, 1), 1)
+    ours, plain = in_turns(lambda: model.simulate(contract, PATHS), lambda: market.simulate(model, contract, PATHS, 1))
     return beside("The market model: 10,000 paths of a year", "NumPy", ours, plain)
 
 
 def paper_speed() -> Iterator[Row]:
     model, contract = ppalib.load_model("wind"), PPA("wind")
-    ours = seconds(lambda: model.simulate(contract, PATHS), 4)  # the first run compiles, or loads compiled code
-    plain = seconds(lambda: reference.simulate(model, contract, PATHS, 1), 1)
+    ours, plain = in_turns(
+        lambda: model.simulate(contract, PATHS), lambda: reference.simulate(model, contract, PATHS, 1)
+    )
     yield beside("The paper's model: 10,000 paths of a year", "NumPy", ours, plain)
 
     paths = model.sample("2023", "2024", 1)

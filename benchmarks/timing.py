@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
 import psutil
 
@@ -22,6 +23,16 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_turns(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 3) -> tuple[float, float]:
+    """The median times of two pieces of work that take turns, so that both meet the machine's slow spells.
+
+    `ours`, the shorter, first runs untimed, which compiles it, and then five times in each round.
+    """
+    ours()
+    times = [([seconds(ours, 1) for _ in range(5)], seconds(theirs, 1)) for _ in range(rounds)]
+    return median(each for short, _ in times for each in short), median(long for _, long in times)
 
 
 def beside(name: str, other: str, ours: float, theirs: float) -> Row:

@@ -1,6 +1,7 @@
 """The hours of a contract and the times at which its futures hedge may trade."""
 
 import re
+from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date
 
@@ -129,7 +130,7 @@ class Schedule:
 
     def month_at(self, time: int) -> int:
         """The number of the month in which `time` falls."""
-        return int(self.edges.searchsorted(time, "right")) - 1
+        return bisect_right(self.edges, time) - 1
 
     def by_month(self, hourly: Array | float) -> Array:
         """Discount hourly amounts and add them up by month."""

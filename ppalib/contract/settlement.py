@@ -61,20 +61,29 @@ def account_name(source: Source, rule: Rule | None = None) -> str:
     return " ".join(map(str, (HOURLY, *source) if rule is None else (*source, *rule)))
 
 
-@njit(cache=True, nogil=True)
-def _add_weighted(values: Array, first: Array, second: Array, sums: Array) -> None:
-    """Add `values` (hours, paths) to the two rows of `sums`, under two sets of hourly weights."""
-    one, two = sums[0], sums[1]
-    for t in range(len(values)):
-        row, a, b = values[t], first[t], second[t]
-        for p in range(len(row)):
-            one[p] += a * row[p]
-            two[p] += b * row[p]
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def _add_prices(price: Array, discount: Array, peak: Array, sums: Array) -> None:
+    """Add the discounted `price` (hours, paths) to `sums`: to the second row in peak hours, else to the first."""
+    for t in range(len(price)):
+        prices, weight, out = price[t], discount[t], sums[1 if peak[t] else 0]
+        for p in range(len(prices)):
+            out[p] += weight * prices[p]
 
 
-@njit(cache=True, nogil=True)
-def _add_flow(price: Array, volume: Array, discount: Array, sums: Array) -> None:
-    """Add the discounted volume, and its value at `price`, to the two rows of `sums`."""
+@njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _across_paths(prices: Array, volumes: Array) -> tuple[float, float, float]:
+    a = b = c = prices[0] - prices[0]  # zero, in the paths' own precision
+    for p in range(len(prices)):
+        a, b, c = a + prices[p], b + volumes[p], c + prices[p] * volumes[p]
+    return a, b, c
+
+
+@njit(cache=True, nogil=True, fastmath={"contract"})
+def _add_flow(price: Array, volume: Array, discount: Array, sums: Array, hourly: Array) -> None:
+    """Add the discounted volume, and its value at `price`, to the two rows of `sums`.
+
+    `hourly` gets price, volume and their product in each hour, summed over the paths.
+    """
     energy, value = sums[0], sums[1]
     for t in range(len(price)):
         prices, volumes, weight = price[t], volume[t], discount[t]
@@ -82,16 +91,7 @@ def _add_flow(price: Array, volume: Array, discount: Array, sums: Array) -> None
             part = weight * volumes[p]
             energy[p] += part
             value[p] += part * prices[p]
-
-
-@njit(cache=True, nogil=True, fastmath={"reassoc"})
-def _across_paths(price: Array, volume: Array, out: Array) -> None:
-    for t in range(len(price)):
-        prices, volumes = price[t], volume[t]
-        a = b = c = prices[0] - prices[0]  # zero, in the paths' own precision
-        for p in range(len(prices)):
-            a, b, c = a + prices[p], b + volumes[p], c + prices[p] * volumes[p]
-        out[0, t], out[1, t], out[2, t] = a, b, c
+        hourly[0, t], hourly[1, t], hourly[2, t] = _across_paths(prices, volumes)
 
 
 @njit(cache=True, nogil=True)
@@ -124,8 +124,7 @@ class Ledger:
 
     def __init__(self, accounts: Accounts, schedule: Schedule, paths: int) -> None:
         self.schedule, self.paths = schedule, paths
-        self.weights = schedule.discount, schedule.discount * schedule.peak
-        self.market = np.zeros((len(schedule.months), 2, paths))
+        self.market = np.zeros((len(schedule.months), 2, paths))  # off-peak, then peak
         self.flows = {source: np.zeros_like(self.market) for source, _ in accounts}
         self.hourly = {source: np.zeros((3, len(schedule.hours))) for source in self.flows}
         grouped: dict[tuple[int, Source], dict[Rule, Array]] = {}
@@ -143,14 +142,13 @@ class Ledger:
         `factors` holds each source's capacity factor before any ceiling.
         """
         span, month = slice(begin, begin + len(price)), self.schedule.month_at(begin)
-        price, discount, volumes = np.ascontiguousarray(price[:, : self.paths]), self.weights[0][span], {}
-        _add_weighted(price, discount, self.weights[1][span], self.market[month])
+        price, discount, volumes = np.ascontiguousarray(price[:, : self.paths]), self.schedule.discount[span], {}
+        _add_prices(price, discount, self.schedule.peak[span], self.market[month])
         for source, sums in self.flows.items():
             factor = np.ones_like(price) if source == FLAT else factors[source._replace(ceiling=1.0)][:, : self.paths]
             factor = np.minimum(factor, source.ceiling) if source.ceiling < 1 else factor
             volumes[source] = np.ascontiguousarray(factor)
-            _add_flow(price, volumes[source], discount, sums[month])
-            _across_paths(price, volumes[source], self.hourly[source][:, span])
+            _add_flow(price, volumes[source], discount, sums[month], self.hourly[source][:, span])
         unsettled = {run: self._unsettled(run, begin, price) for run in self.clauses if run}
         for run, groups in self.clauses.items():
             kept = (~unsettled[run]).astype(price.dtype) if run else None
@@ -167,21 +165,21 @@ class Ledger:
         (prices, volumes, known), tail = self.last, slice(1 - run, None)
         earlier, found = np.split(in_runs(np.vstack([prices[tail] < 0, price < 0]), run), [run - 1])
         if (late := earlier & ~known[run][tail]).any():
-            month, discount = self.schedule.month_at(begin - 1), self.weights[0][begin - len(late) : begin]
+            month, discount = self.schedule.month_at(begin - 1), self.schedule.discount[begin - len(late) : begin]
             for group in self.clauses[run]:
                 group.add(month, prices[tail], -volumes[group.source][tail] * late, discount)
         return found
 
     def settled_base(self, months: Array) -> Array:
         """What 1 MW of baseload has earned so far in each of `months` [EUR], shape (months, paths)."""
-        return self.market[months, 0]
+        return self.market[months].sum(axis=1)
 
     def totals(self, precision: type = float) -> dict[str, Array]:
         """``base``, ``peak`` and each account (paths, months), those with clauses in the given `precision`.
 
         For each source there are also price, output and their product in each hour, summed over the paths.
         """
-        out = {"base": self.market[:, 0].T, "peak": self.market[:, 1].T}
+        out = {"base": self.market.sum(axis=1).T, "peak": self.market[:, 1].T}
         for source, sums in self.flows.items():
             out |= {account_name(source, rule): sums[:, row].T for row, rule in enumerate((VOLUME, SPOT))}
             out[account_name(source)] = self.hourly[source]

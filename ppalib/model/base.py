@@ -9,6 +9,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from ppalib.contract.amount import Amount
 from ppalib.contract.output import CEILINGS, Output, Source
@@ -127,7 +128,8 @@ class Model:
         key = ["sample", storage.to_json(self), schedule.months[0], schedule.months[-1], paths, seed]
 
         def compute() -> dict[str, Array]:
-            return simulation.sample(self._engine(schedule, realised, None), schedule, paths, seed)
+            with threadpool_limits(1):
+                return simulation.sample(self._engine(schedule, realised, None), schedule, paths, seed)
 
         series = cached(key + panel_key(realised), compute)
         return simulation.Paths(schedule.hours, {name: values.astype(float) for name, values in series.items()})
@@ -234,8 +236,9 @@ class Model:
         simulation.check_request(paths, seed, size + 24 * len(schedule.times))
 
         def compute() -> dict[str, Array]:
-            engine = self._engine(schedule, realised, curve)
-            return simulation.Job(engine, accounts, schedule, plants, paths, seed).run(executor)
+            with threadpool_limits(1):  # BLAS's idle threads would spin on the cores that the blocks need
+                engine = self._engine(schedule, realised, curve)
+                return simulation.Job(engine, accounts, schedule, plants, paths, seed).run(executor)
 
         # The sums are for 1 MW and before the strike and fees, so a change to those needs no new paths.
         key = [storage.to_json(self), list(accounts), np.array(list(accounts.values())), paths, seed, curve]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ppalib.model.vectors import fma, load, recast, signed, sqrt, store, where
+from ppalib.model.vectors import absolute, fma, load, recast, signed, sqrt, store, where
 from ppalib.support.arrays import Array
 from ppalib.support.jit import njit
 
@@ -22,6 +22,7 @@ _HALF = LANES // 2
 _STEP, _WIDE = 16, 32  # paths in a vector, and in one whose operations must wait for each other
 f32, i32, u32 = np.float32, np.int32, np.uint32
 Vector = Any  # see `vectors`
+_HASHES = np.r_[0x8B51F9DD, [0x58F38DED] * (STREAMS * 4 * LANES)].cumprod(dtype=u32)
 
 compiled = njit(cache=True, nogil=True, error_model="numpy")
 inlined = njit(forceinline=True, error_model="numpy")
@@ -50,7 +51,9 @@ def seed_block(seed: int, block: int) -> Array:
     Every part of a model draws from a stream of its own, so paths do not depend on where a run pauses.
     """
     streams = empty(STREAMS, 4 * LANES).view(u32)
-    streams.ravel()[:] = np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(streams.size)
+    words = np.tile(np.random.SeedSequence(seed, spawn_key=(block,)).pool, streams.size // 4)
+    words = (words ^ _HASHES[:-1]) * _HASHES[1:]  # as `SeedSequence.generate_state` does, but all at once
+    streams.ravel()[:] = words ^ words >> 16
     return streams
 
 
@@ -99,7 +102,8 @@ def _rotated(word: Vector, bits: int) -> Vector:
 
 
 @inlined
-def _uniforms(random: Array, out: Array, rows: int) -> None:
+def fill_uniform(random: Array, out: Array, rows: int) -> None:
+    """Fill the first `rows` of `out` (draws, LANES) from (0, 1], in steps as fine as 2⁻³¹ near zero."""
     for p in range(0, LANES, _STEP):
         a, b, c, d = _at(random, p), _at(random, LANES + p), _at(random, 2 * LANES + p), _at(random, 3 * LANES + p)
         for row in range(rows):
@@ -122,15 +126,9 @@ def _make_normal(draws: Array, row: int) -> None:
 
 
 @compiled
-def fill_uniform(random: Array, out: Array) -> None:
-    """Fill `out` (draws, LANES) from (0, 1], in steps as fine as 2⁻³¹ near zero."""
-    _uniforms(random, out, len(out))
-
-
-@compiled
 def fill_normal(random: Array, out: Array) -> None:
     """Fill `out` (draws, LANES) with standard normal draws."""
-    _uniforms(random, out, len(out))
+    fill_uniform(random, out, len(out))
     for row in range(len(out)):
         _make_normal(out, row)
 
@@ -143,28 +141,31 @@ def normals(random: Array, count: int) -> Array:
 
 @compiled
 def fill_shocks(random: Array, law: Array, out: Array) -> None:
-    """An MNIG pair for each path, in the first two rows of `out` (4, LANES). The last row gets its mixing variable.
+    """An MNIG pair for each path, in the first two rows of `out` (4, LANES).
 
-    `law` is the shape (0: Gaussian), two skews and a Cholesky factor.
+    The last row gets the root of its mixing variable. `law` is the shape (0: Gaussian), two skews and a Cholesky
+    factor.
     """
     shape, skew0, skew1, r00, r10, r11 = law[0], law[1], law[2], law[3], law[4], law[5]
-    if shape > 0:  # the inverse Gaussian draw of Michael, Schucany and Haas, in a form that cannot cancel
-        _uniforms(random, out, 4)
+    if shape > 0:  # the root of Michael, Schucany and Haas's inverse Gaussian draw is √(1 + w²) ± w
+        fill_uniform(random, out, 4)
         _make_normal(out, 0)
         for p in range(0, LANES, _STEP):
-            y = f32(0.5) / shape * _at(out, 0, p) * _at(out, 0, p)
-            large, u = 1 + y + sqrt(y * (y + 2)), _at(out, 1, p)
-            store(out, (0, p), where(fma(u, large, u) <= 1, large, 1 / large))
+            w, u = f32(0.5) / np.sqrt(shape) * absolute(_at(out, 0, p)), _at(out, 1, p)
+            middle = sqrt(fma(w, w, 1))
+            large = middle + w
+            store(out, (0, p), where(fma(u * large, large, u) <= 1, large, middle - w))
     else:
-        _uniforms(random, out[2:], 2)
+        fill_uniform(random, out[2:], 2)
         out[0] = 1
     _make_normal(out, 2)
     _make_normal(out, 3)
     for p in range(0, LANES, _STEP):
-        mixer, z0, z1 = _at(out, 0, p), _at(out, 2, p), _at(out, 3, p)
-        store(out, (0, p), fma(skew0, mixer - 1, sqrt(mixer) * (r00 * z0)))
-        store(out, (1, p), fma(skew1, mixer - 1, sqrt(mixer) * fma(r10, z0, r11 * z1)))
-        store(out, (3, p), mixer)
+        root, z0, z1 = _at(out, 0, p), _at(out, 2, p), _at(out, 3, p)
+        excess = fma(root, root, -1)
+        store(out, (0, p), fma(skew0, excess, root * (r00 * z0)))
+        store(out, (1, p), fma(skew1, excess, root * fma(r10, z0, r11 * z1)))
+        store(out, (3, p), root)
 
 
 @inlined
@@ -182,24 +183,27 @@ def advance_pair(random: Array, state: Array, system: Array, law: Array, out: Ar
     Each row of `system` belongs to one state: its transition from itself and from its mate, its two gains,
     and its weights in the two coordinates.
     """
-    work = _aligned(4)
+    SELF, MATE, GAIN0, GAIN1, WEIGHT0, WEIGHT1, Y = 0, 1, 2, 3, 4, 5, 6  # Y leads on to a pair's second state
+    work, pairs = _aligned(4), system.reshape(-1, 2 * Y)
+    own = len(pairs)  # the first coordinate ignores the pairs from this one on
+    while own and pairs[own - 1, WEIGHT0] == 0 == pairs[own - 1, Y + WEIGHT0]:
+        own -= 1
     for t in range(out.shape[1]):
         fill_shocks(random, law, work)
         for p in range(0, LANES, _STEP):
-            store(out, (0, t, p), _at(work, 0, p))
-            store(out, (1, t, p), _at(work, 1, p))
-        for i in range(0, len(system), 2):
-            a, b, k0, k1, c0, c1 = system[i, 0], system[i, 1], system[i, 2], system[i, 3], system[i, 4], system[i, 5]
-            j = i + 1
-            d, e, l0, l1, d0, d1 = system[j, 0], system[j, 1], system[j, 2], system[j, 3], system[j, 4], system[j, 5]
-            if c0 != 0 or d0 != 0:
-                for p in range(0, LANES, _STEP):
-                    store(out, (0, t, p), fma(c0, _at(state, i, p), fma(d0, _at(state, j, p), _at(out, 0, t, p))))
-            for p in range(0, LANES, _STEP):
-                x, y, e0, e1 = _at(state, i, p), _at(state, j, p), _at(work, 0, p), _at(work, 1, p)
-                store(out, (1, t, p), fma(c1, x, fma(d1, y, _at(out, 1, t, p))))
-                store(state, (i, p), fma(a, x, fma(b, y, fma(k0, e0, k1 * e1))))
-                store(state, (j, p), fma(d, y, fma(e, x, fma(l0, e0, l1 * e1))))
+            first, second = e0, e1 = _at(work, 0, p), _at(work, 1, p)
+            for i in range(own):
+                x, y = _at(state, 2 * i, p), _at(state, 2 * i + 1, p)
+                first = fma(pairs[i, WEIGHT0], x, fma(pairs[i, Y + WEIGHT0], y, first))
+            for i in range(len(pairs)):
+                x, y = _at(state, 2 * i, p), _at(state, 2 * i + 1, p)
+                second = fma(pairs[i, WEIGHT1], x, fma(pairs[i, Y + WEIGHT1], y, second))
+                push = fma(pairs[i, GAIN0], e0, pairs[i, GAIN1] * e1)
+                store(state, (2 * i, p), fma(pairs[i, SELF], x, fma(pairs[i, MATE], y, push)))
+                push = fma(pairs[i, Y + GAIN0], e0, pairs[i, Y + GAIN1] * e1)
+                store(state, (2 * i + 1, p), fma(pairs[i, Y + SELF], y, fma(pairs[i, Y + MATE], x, push)))
+            store(out, (0, t, p), first)
+            store(out, (1, t, p), second)
 
 
 @compiled
@@ -210,18 +214,8 @@ def produce(states: Array, level: Array, scale: Array, sign: np.float32, out: Ar
         if height == 0:
             out[t] = 0
             continue
-        for p in range(0, LANES, _STEP):
-            store(out, (t, p), min(height / (1 + _exp(-sign * (shift + _at(states, t, p)))), 1))
-
-
-@compiled
-def add_level(states: Array, level: Array, price: Array, sums: Array) -> None:
-    """Fill `price` with `level` plus the second of two `states`. `sums` (2, LANES) gains each state's total."""
-    for t in range(len(price)):
-        for p in range(0, LANES, _STEP):
-            store(price, (t, p), level[t] + _at(states, 1, t, p))
-            for i in range(2):
-                store(sums, (i, p), _at(sums, i, p) + _at(states, i, t, p))
+        for p in range(0, LANES, _WIDE):
+            store(out, (t, p), min(height / (1 + _exp(-sign * (shift + load(states, (t, p), _WIDE)))), 1))
 
 
 @compiled
@@ -234,22 +228,70 @@ def add_spikes(
     mean excesses. One uniform draw decides on a jump and, rescaled, gives its exponential excess.
     """
     decay, up, low, high, smallest, excess_up, excess_down = law[0], law[1], law[2], law[3], law[4], law[5], law[6]
-    work, tiny = _aligned(3), f32(1e-10)
+    draws, work, tiny = _aligned(8), _aligned(1), f32(1e-10)
+    per_up, per_low, per_high = f32(1) / max(up, tiny), f32(1) / max(low, tiny), f32(1) / max(high, tiny)
     for t in range(len(price)):
-        _uniforms(random, work, 1)
+        row = t % 8
+        if row == 0:
+            fill_uniform(random, draws, min(8, len(price) - t))
         for p in range(0, LANES, _STEP):
-            u, down = _at(work, 0, p), where(sign * _at(trigger, t, p) <= limit[t], low, high)
-            store(work, (1, p), down)
-            store(work, (2, p), max(where(u <= up, u, u - up) / max(where(u <= up, up, down), tiny), tiny))
+            u, per_down = _at(draws, row, p), where(sign * _at(trigger, t, p) <= limit[t], per_low, per_high)
+            store(work, (0, p), _log(where(u <= up, u * per_up, (u - up) * per_down)))
         for p in range(0, LANES, _STEP):
-            store(work, (2, p), _log(_at(work, 2, p)))
-        for p in range(0, LANES, _STEP):
-            u, down, depth = _at(work, 0, p), _at(work, 1, p), _at(work, 2, p)
-            size = where(u <= up, fma(-excess_up, depth, smallest), fma(excess_down, depth, -smallest))
-            level = fma(decay, _at(state, p), where(u <= up + down, size, 0))
-            level = where(level * level <= tiny * tiny, 0, level)  # subnormal numbers are slow
+            u, depth = _at(draws, row, p), _at(work, 0, p)  # the depth is positive where no jump comes
+            fall = where(depth <= 0, fma(excess_down, depth, -smallest), 0)
+            level = fma(decay, _at(state, p), where(u <= up, fma(-excess_up, depth, smallest), fall))
+            level = where(absolute(level) <= tiny, 0, level)  # subnormal numbers are slow
             store(state, (p,), level)
             store(price, (t, p), _at(price, t, p) + level)
+
+
+@compiled
+def advance_paper(
+    random: Array, state: Array, laws: tuple[Array, ...], sign: np.float32, plan: Array, sums: Array, out: Array
+) -> None:
+    """Fill `out` (4, hours, LANES) with the paper's two states, its capacity factor and its price.
+
+    The rows of `state` are the modes, the last hour's price and capacity factor, and the spike. `laws` are those of
+    `advance_pair` and `add_spikes`. `plan` has, by hour, the price's level and the arguments of `produce` and
+    `add_spikes`. `sums` (2, LANES) gains each state's total.
+    """
+    weather, factor, price = out[0], out[2], out[3]
+    advance_pair(random[0], state[:-3], laws[0], laws[1], out[:2])
+    produce(weather, plan[:, 1], plan[:, 2], sign, factor)
+    for t in range(len(price)):
+        level = plan[t, 0]
+        for p in range(0, LANES, _STEP):
+            first, second = _at(out, 0, t, p), _at(out, 1, t, p)
+            store(price, (t, p), level + second)
+            store(sums, (0, p), _at(sums, 0, p) + first)
+            store(sums, (1, p), _at(sums, 1, p) + second)
+    add_spikes(random[1], state[-1], laws[2], weather, sign, plan[:, 3], price)
+    for p in range(LANES):
+        state[-3, p], state[-2, p] = price[-1, p], factor[-1, p]
+
+
+@njit(cache=True)  # too brief to be worth handing the interpreter to another thread, as NumPy would
+def affine(weights: Array, state: Array) -> Array:
+    """The first column of `weights`, plus the product of the others with `state` (variables, LANES)."""
+    out = np.empty((len(weights), LANES))
+    for i in range(len(weights)):
+        out[i] = weights[i, 0]
+        for j in range(len(state)):
+            weight = weights[i, j + 1]
+            if weight != 0:
+                for p in range(LANES):
+                    out[i, p] += weight * state[j, p]
+    return out
+
+
+@compiled
+def decayed(jumps: Array, decay: float) -> Array:
+    """What a state holds after each hour, if it keeps the share `decay` and then gains that hour's jump."""
+    out, state = np.empty(len(jumps)), 0.0
+    for t in range(len(jumps)):
+        out[t] = state = jumps[t] + (decay * state if abs(state) > 1e-100 else 0)  # subnormal numbers are slow
+    return out
 
 
 @compiled

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import linalg
 
 from ppalib.contract.schedule import Schedule
-from ppalib.market.calendar import HOURS_PER_YEAR, WEEK
-from ppalib.model.kernels import f32
+from ppalib.market.calendar import HOURS_PER_YEAR
+from ppalib.model.kernels import decayed, f32
 from ppalib.model.parts.mcarma import MCARMA
 from ppalib.model.parts.mnig import MNIG
 from ppalib.model.parts.spikes import Spikes
@@ -41,11 +41,6 @@ def pack_spikes(spikes: Spikes) -> Array:
     return np.r_[spikes.decay, chances, spikes.smallest, spikes.excess_up, spikes.excess_down].astype(f32)
 
 
-def decayed(jumps: Array, decay: float) -> Array:
-    """What a state holds after each hour, if it keeps the share `decay` and then gains that hour's jump."""
-    return linalg.solve_banded((1, 0), np.outer([1, -decay], np.ones(len(jumps))), jumps, check_finite=False)
-
-
 def leg_weights(schedule: Schedule, decay: float) -> Iterator[tuple[slice, Array, Array]]:
     """For each leg, the hours of the timeline up to its settlement and two sets of weights on them.
 
@@ -53,8 +48,6 @@ def leg_weights(schedule: Schedule, decay: float) -> Iterator[tuple[slice, Array
     """
     for time, month in zip(schedule.times[schedule.leg_time], schedule.leg_month, strict=True):
         start, end = max(time, schedule.edges[month]), schedule.edges[month + 1]
-        weight, reach = np.zeros((2, end - time))
+        weight = np.zeros(end - time)
         weight[start - time :] = schedule.discount[start:end]
-        near = slice(max(start - time - WEEK, 0), None)  # further back the filter would crawl through subnormals
-        reach[near] = decayed(weight[near][::-1], decay)[::-1]
-        yield slice(time + schedule.lead, end + schedule.lead), weight, reach
+        yield slice(time + schedule.lead, end + schedule.lead), weight, decayed(weight[::-1].copy(), decay)[::-1]

@@ -13,7 +13,6 @@ from typing import Any, Protocol
 import numba
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from ppalib.contract.output import FLAT, Source
 from ppalib.contract.schedule import Schedule
@@ -79,7 +78,7 @@ def _in_order(
     threads = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     blocks, waiting, ahead = -(-paths // LANES), deque[Future](), IN_FLIGHT if executor else 2 * threads
     pool = nullcontext(executor) if executor else ThreadPoolExecutor(threads)
-    with threadpool_limits(1), pool as workers, progress(paths, "Simulating", "paths") as bar:
+    with pool as workers, progress(paths, "Simulating", "paths") as bar:
         for block in range(blocks):
             while len(waiting) < ahead and block + len(waiting) < blocks:
                 waiting.append(workers.submit(work, block + len(waiting)))

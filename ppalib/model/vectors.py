@@ -94,6 +94,11 @@ def sqrt(_: Any, x: Any) -> Any:
 
 
 @intrinsic
+def absolute(_: Any, x: Any) -> Any:
+    return _elementwise(lambda builder, value: _call(builder, "llvm.fabs", value), x)
+
+
+@intrinsic
 def where(_: Any, truth: Any, a: Any, b: Any) -> Any:
     return _elementwise(ir.IRBuilder.select, truth, a, b)
 

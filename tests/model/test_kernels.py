@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import signal, special, stats
 
 import ppalib
 from ppalib.model import kernels
@@ -25,16 +27,24 @@ def assert_follows(sample, law):
     assert np.abs((counts - expected) / np.sqrt(expected)).max() < 4
 
 
+@pytest.mark.parametrize(("seed", "block"), [(0, 0), (7, 39), (1 + (3 << 64), 2**31)])
+def test_streams_start_from_numpys_seed_sequence(seed, block):
+    streams = kernels.seed_block(seed, block).ravel()
+    np.testing.assert_array_equal(
+        streams, np.random.SeedSequence(seed, spawn_key=(block,)).generate_state(len(streams))
+    )
+
+
 def test_uniforms_are_xoshiro128_plus_plus():
     random, out = np.repeat(np.array([1, 2, 3, 4], np.uint32), LANES), np.empty((4, LANES), f32)
-    kernels.fill_uniform(random, out[:1])
-    kernels.fill_uniform(random, out[1:])
+    kernels.fill_uniform(random, out, 1)
+    kernels.fill_uniform(random, out[1:], 3)
     published = np.array([641, 1573767, 3222811527, 3517856514])  # the generator's outputs from this state
     np.testing.assert_allclose(out.T, np.tile((published // 2 + 0.5) / 2**31, (LANES, 1)), rtol=2e-7)
 
 
 def test_normals_are_the_box_muller_transform_of_the_uniforms():
-    first, second = np.hsplit(draws(kernels.fill_uniform, 2000), 2)
+    first, second = np.hsplit(draws(lambda random, out: kernels.fill_uniform(random, out, len(out)), 2000), 2)
     radius, angle = np.sqrt(-2 * np.log(first)), 2 * np.pi * (second - 0.5)
     wanted = np.hstack([radius * np.cos(angle), radius * np.sin(angle)])
     np.testing.assert_allclose(draws(kernels.fill_normal, 2000), wanted, atol=4e-6)
@@ -52,13 +62,13 @@ def test_normals_follow_scipys_law_and_are_independent():
             assert abs(np.corrcoef(left.ravel() ** power, right.ravel() ** power)[0, 1]) < 4 / np.sqrt(left.size)
 
 
-@pytest.mark.parametrize("shape", [0.3, 5.0])
+@pytest.mark.parametrize("shape", [0.02, 0.3, 5.0])
 def test_shocks_follow_scipys_inverse_gaussian_and_nig_laws(shape):
     law, random = np.array([shape, 0.3, 0, 1, 0, 1], f32), kernels.seed_block(7, 0)[0]
     out = np.empty((20_000, 4, LANES), f32)
     for rows in out:
         kernels.fill_shocks(random, law, rows)
-    shocks, mixers = out[:, 0], out[:, 3].astype(float)
+    shocks, mixers = out[:, 0], out[:, 3].astype(float) ** 2
     assert_follows(mixers, stats.invgauss(1 / shape, scale=shape))
     marginal = stats.norminvgauss(np.sqrt(shape * (shape + 0.09)), 0.3 * np.sqrt(shape), -0.3, np.sqrt(shape))
     for point in (-4, -2, -0.5, 0, 0.5, 2, 5):
@@ -66,8 +76,10 @@ def test_shocks_follow_scipys_inverse_gaussian_and_nig_laws(shape):
         assert abs((shocks <= point).mean() - chance) < 4 * np.sqrt(chance * (1 - chance) / shocks.size)
 
 
-def test_a_pair_follows_its_matrices():
+@pytest.mark.parametrize("leak", [0, 0.01], ids=["triangular", "full"])
+def test_a_pair_follows_its_matrices(leak):
     process = ppalib.load_model("wind").process
+    process = replace(process, observation=process.observation + leak)
     system, law = pack_pair(process, None)
     state, out = np.ones((len(system), LANES), f32), np.empty((2, 200, LANES), f32)
     kernels.advance_pair(kernels.seed_block(7, 0)[0], state, system, law, out)
@@ -95,3 +107,19 @@ def test_jumps_have_their_rates_and_sizes():
     assert rates == pytest.approx([400, 100, 800], rel=0.025)
     assert_follows(price[price > 0], stats.expon(30, 50))
     assert_follows(-price[price < 0], stats.expon(30, 10))
+
+
+def test_no_jump_comes_at_a_rate_of_zero():
+    law, (price, trigger) = pack_spikes(Spikes(0.0, 0, 0, 800, 0.5, 30, 50, 10)), np.zeros((2, 2003, LANES), f32)
+    trigger[:, ::2] = 1
+    kernels.add_spikes(
+        kernels.seed_block(1, 0)[0], price[0].copy(), law, trigger, f32(1), np.full(2003, 0.5, f32), price
+    )
+    assert price.max() == 0
+    assert not price[:, 1::2].any()
+    assert price[-3:, ::2].any()
+
+
+def test_decay_is_a_first_order_filter():
+    jumps = np.random.default_rng(0).normal(size=50)
+    np.testing.assert_allclose(kernels.decayed(jumps, 0.4), signal.lfilter([1], [1, -0.4], jumps))

@@ -2,13 +2,13 @@ import numba
 import numpy as np
 import pytest
 
-from ppalib.model.vectors import fma, load, recast, signed, sqrt, store, where
+from ppalib.model.vectors import absolute, fma, load, recast, signed, sqrt, store, where
 
 
 @numba.njit
 def on_numbers(x, out):
     a, b = load(x, (0, 1), 8), load(x, (1, 1), 8)
-    results = (a + b, 2 - a, a * 0.5, a / b, min(a, b), max(a, 0), sqrt(a * a), fma(a, 3, b), where(a <= b, a, 7))
+    results = (a + b, 2 - a, a * 0.5, a / b, min(a, b), max(a, 0), sqrt(absolute(a)), fma(a, 3, b), where(a <= b, a, 7))
     for row, result in enumerate(results):
         store(out, (row, 0), result)
 
@@ -25,7 +25,8 @@ def test_vectors_of_numbers_agree_with_numpy():
     x, out = np.random.default_rng(0).normal(size=(2, 9)).astype("f"), np.empty((9, 8), "f")
     on_numbers(x, out)
     a, b = x[:, 1:]
-    wanted = [a + b, 2 - a, a / 2, a / b, np.minimum(a, b), np.maximum(a, 0), abs(a), 3 * a + b, np.where(a <= b, a, 7)]
+    wanted = [a + b, 2 - a, a / 2, a / b, np.minimum(a, b), np.maximum(a, 0), abs(a) ** 0.5, 3 * a + b]
+    wanted.append(np.where(a <= b, a, 7))
     np.testing.assert_allclose(out, wanted, rtol=1e-6, atol=3e-7)
 
 

@@ -1,6 +1,5 @@
 """The market model laid out on a schedule: its hourly step and its futures marks."""
 
-from bisect import bisect_right
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -50,7 +49,7 @@ class MarketEngine:
 
     def __init__(self, market: Market, expectations: Expectations, schedule: Schedule, forward: Array | None) -> None:
         pairs, hours, self.lead = (market.weather, market.demand), schedule.timeline, schedule.lead
-        self.edges, self.years = schedule.edges.tolist(), schedule.months.year.tolist()
+        self.schedule, self.years = schedule, schedule.months.year.tolist()
         self.roots, self.packs = zip(*market.layouts, strict=True)
         self.spike_law = pack_spikes(market.spikes) if market.additive else None
         self.threshold = market.spikes.threshold
@@ -62,11 +61,11 @@ class MarketEngine:
         means = expectations.over(schedule.months, schedule.hours)
         self.expected = means["price"] if forward is None else forward
         scale, shift = scale_and_shift(
-            self.expected, means["price"], np.repeat(schedule.months.asi8, np.diff(self.edges))
+            self.expected, means["price"], np.repeat(schedule.months.asi8, np.diff(schedule.edges))
         )
         self.climate, self.mean_level = means["climate"], scale * means["level"]
         self.plan = np.column_stack([self.mean_level, shift]).astype(f32)
-        self.monthly = np.add.reduceat(scale * means["prices"] + shift, self.edges[:-1], axis=1).T
+        self.monthly = np.add.reduceat(scale * means["prices"] + shift, schedule.edges[:-1], axis=1).T
 
         factors, self.days = market.level.factors, day_edges(market.zone.local(hours))
         origin, error = schedule.valuation, 0.0
@@ -75,10 +74,8 @@ class MarketEngine:
         elapsed = np.asarray((hours[self.days[:-1]] - (hours[0] if origin is None else origin)) / _YEAR)
         self.covariance = factors.covariance(np.where(elapsed < 0, -1, elapsed + 0.5 / 365), error)
         keep, half = np.exp(-factors.rates / 365), self.covariance.sum(axis=(1, 2)) / 2
-        self.keep, self.steps = (
-            keep.astype(f32),
-            np.column_stack([*_level_steps(self.covariance, keep), half]).astype(f32),
-        )
+        self.keep = keep.astype(f32)
+        self.steps = np.column_stack([*_level_steps(self.covariance, keep), half]).astype(f32)
 
         # A mark is linear in the states, through each hour's slope, times the level's expected factor.
         ahead = STACK * 31 * 24 + 2 * WEEK
@@ -125,7 +122,7 @@ class MarketEngine:
         if begin < 0:
             return {}
 
-        month, span = bisect_right(self.edges, begin) - 1, slice(begin, end)
+        month, span = self.schedule.month_at(begin), slice(begin, end)
         if month == len(state.factors):
             self._open(state, month)
         wind, solar, net, price = self.clearings[month](states, self.climate[:, span], days, state.lanes, out)
@@ -148,7 +145,7 @@ class MarketEngine:
     def surprises(self, state: _Block) -> Array:
         """Of the level, of each state and yearly error times the level, and of the price itself."""
         controls = np.hstack([state.sums, state.sums[:, :1] * (np.array(state.factors) - 1)])
-        controls[:, 0] -= np.diff(self.edges)[:, None]
+        controls[:, 0] -= np.diff(self.schedule.edges)[:, None]
         controls[:, 5] -= self.monthly[:, self.build_out]
         return controls
 

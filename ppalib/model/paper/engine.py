@@ -1,16 +1,15 @@
 """The paper's model laid out on a schedule: its hourly step, its expected prices and its futures marks."""
 
-from bisect import bisect_right
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from ppalib.contract.schedule import STACK, Schedule
 from ppalib.market.calendar import HOUR, WEEK
 from ppalib.model import kernels
 from ppalib.model.kernels import LANES, f32
-from ppalib.model.layout import decayed, leg_weights, pack_pair, pack_spikes, state_root
+from ppalib.model.layout import leg_weights, pack_pair, pack_spikes, state_root
 from ppalib.model.parts.mcarma import MCARMA
 from ppalib.model.parts.mnig import MNIG
 from ppalib.model.parts.production import Curves
@@ -23,9 +22,7 @@ MEMORY = 24_000  # hours after which even the slowest mode has forgotten its sta
 @dataclass(eq=False)
 class _Block:
     random: Array
-    modes: Array  # (states, LANES): what the hours so far predict of the next one's state
-    spike: Array
-    latest: Array  # the last hour's price and capacity factor
+    lanes: Array  # as in `kernels.advance_paper`; the modes are what the hours so far predict of the next one
     sums: Array  # (1 + months, 2, LANES): of the two states, before delivery and in each month
     scratch: kernels.Scratch = field(default_factory=lambda: kernels.Scratch(4))
 
@@ -47,10 +44,8 @@ class PaperEngine:
         first: Array,
         forward: Array | None,
     ) -> None:
-        self.lead, self.first, self.sign = schedule.lead, first, f32(curves.sign)
-        self.edges = schedule.edges.tolist()
-        self.system, self.law = pack_pair(process, driver)
-        self.spike_law = pack_spikes(spikes)
+        self.schedule, self.lead, self.first, self.sign = schedule, schedule.lead, first, f32(curves.sign)
+        self.laws = (*pack_pair(process, driver), pack_spikes(spikes))
         wait = 0 if schedule.valuation is None else max((schedule.timeline[0] - schedule.valuation) // HOUR, 0)
         self.root = state_root(process, wait) if wait else None
         level = level - spikes.mean
@@ -62,16 +57,17 @@ class PaperEngine:
         spread = response[:-1, 0] @ gain
         variance = errors[0, 0] + np.r_[0, ((spread @ errors) * spread).sum(axis=1).cumsum()]
         known = np.minimum(np.arange(len(level)), len(response) - 1)
-        self.means = (response @ first[:-1])[known].T  # of the two states, in each hour
+        means = (response @ first[:-1])[known].T  # of the two states, in each hour
+        self.monthly = np.add.reduceat(means[:, self.lead :], schedule.edges[:-1], axis=1).T[:, :, None]
         high = special.ndtr(
-            (curves.sign * self.means[0] - limit) / np.sqrt(variance[np.minimum(known + wait, len(response) - 1)])
+            (curves.sign * means[0] - limit) / np.sqrt(variance[np.minimum(known + wait, len(response) - 1)])
         )
-        spike = decayed(np.r_[first[-1], spikes.expected_jump(high)], spikes.decay)[1:]
-        self.expected = (level + self.means[1] + spike)[self.lead :]
+        spike = kernels.decayed(np.r_[first[-1], spikes.expected_jump(high)], spikes.decay)[1:]
+        self.expected = (level + means[1] + spike)[self.lead :]
         if forward is not None:
             level[self.lead :] += forward - self.expected
             self.expected = forward
-        self.level, self.latent, self.scale, self.limit = np.array([level, curves.level, curves.scale, limit], f32)
+        self.plan = np.column_stack([level, curves.level, curves.scale, limit]).astype(f32)
 
         # The chance of the high spike rate is the one thing that is not linear in the state. It is replaced
         # by its best linear predictor under a Gaussian law.
@@ -79,43 +75,32 @@ class PaperEngine:
         jump = spikes.expected_jump(special.ndtr(-limit / deviation))
         density = np.exp(-0.5 * (limit / deviation) ** 2) / (deviation * np.sqrt(2 * np.pi))
         slope = curves.sign * density * (spikes.expected_jump(1.0) - spikes.expected_jump(0.0))
-        self.week_ahead = response[:WEEK].mean(axis=0)
         self.constants = np.empty(len(schedule.leg_time))
         self.loadings = np.empty((len(schedule.leg_time), len(first)))
         for leg, (span, weight, reach) in enumerate(leg_weights(schedule, spikes.decay)):
             ahead = response[: len(weight)]
             self.constants[leg] = weight @ level[span] + reach @ np.asarray(jump)[span]
             modal = weight @ ahead[:, 1] + (reach * slope[span]) @ ahead[:, 0]
-            self.loadings[leg] = np.r_[modal, spikes.decay * reach[0]]
+            self.loadings[leg] = np.append(modal, spikes.decay * reach[0])
+        # The same marks, and the hedge state, as `kernels.affine` reads them from a block's lanes.
+        self.marks = np.column_stack([self.constants, np.insert(self.loadings, [-1, -1], 0, axis=1)])
+        self.summary = np.insert(linalg.block_diag(response[:WEEK].mean(axis=0), np.eye(3)), 0, 0, axis=1)
 
     def start(self, random: Array) -> _Block:
-        lanes = kernels.empty(len(self.first), LANES)
-        lanes[:] = self.first[:, None]
-        return _Block(
-            random, lanes[:-1], lanes[-1], np.zeros((2, LANES), f32), np.zeros((len(self.edges), 2, LANES), f32)
-        )
+        lanes = kernels.empty(len(self.first) + 2, LANES)
+        lanes[:] = np.insert(self.first, -1, [0, 0])[:, None]
+        return _Block(random, lanes, np.zeros((len(self.schedule.edges), 2, LANES), f32))
 
     def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
-        span = slice(begin + self.lead, end + self.lead)
-        weather, residual, factor, price = room = state.scratch(end - begin)
-        streams = state.random
         if begin == -self.lead and self.root is not None:
-            state.modes += self.root @ kernels.normals(streams[2], len(self.root))
-        kernels.advance_pair(streams[0], state.modes, self.system, self.law, room[:2])
-        kernels.produce(weather, self.latent[span], self.scale[span], self.sign, factor)
-        kernels.add_level(room[:2], self.level[span], price, state.sums[bisect_right(self.edges, begin)])
-        kernels.add_spikes(streams[1], state.spike, self.spike_law, weather, self.sign, self.limit[span], price)
-        state.latest[0], state.latest[1] = price[-1], factor[-1]
-        return {
-            "price": price,
-            "capacity_factor": factor,
-            "renewable_state": weather,
-            "price_state": residual,
-        }
+            state.lanes[:-3] += self.root @ kernels.normals(state.random[2], len(self.root))
+        plan, sums = self.plan[begin + self.lead : end + self.lead], state.sums[self.schedule.month_at(begin) + 1]
+        out = state.scratch(end - begin)
+        kernels.advance_paper(state.random, state.lanes, self.laws, self.sign, plan, sums, out)
+        return {"price": out[3], "capacity_factor": out[2], "renewable_state": out[0], "price_state": out[1]}
 
     def surprises(self, state: _Block) -> Array:
-        return state.sums[1:] - np.add.reduceat(self.means[:, self.lead :], self.edges[:-1], axis=1).T[:, :, None]
+        return state.sums[1:] - self.monthly
 
     def outlook(self, state: _Block, time: int, legs: Array) -> tuple[Array, Array]:
-        remaining = self.constants[legs, None] + self.loadings[legs] @ np.vstack([state.modes, state.spike])
-        return remaining, np.vstack([self.week_ahead @ state.modes, state.latest, state.spike])
+        return kernels.affine(self.marks[legs], state.lanes), kernels.affine(self.summary, state.lanes)

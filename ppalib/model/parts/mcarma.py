@@ -133,11 +133,13 @@ class MCARMA:
 
     def response(self, hours: int) -> Array:
         """observation × exp(drift × k) for k below `hours`, shape (hours, 2, states)."""
-        rows, power = self.observation[None], self.transition
-        while len(rows) < hours:
-            rows, power = np.concatenate([rows, rows @ power]), power @ power
+        rows, power, known = np.empty((2 * max(hours, 1), len(self.drift))), self.transition, 2
+        rows[:2] = self.observation
+        while known < len(rows):
+            np.matmul(rows[: min(known, len(rows) - known)], power, out=rows[known : 2 * known])
+            known, power = 2 * known, power @ power
             power[np.abs(power) < 1e-100] = 0  # subnormal numbers are slow
-        return rows[:hours]
+        return rows.reshape(-1, *self.observation.shape)[:hours]
 
     def autocovariance(self, lags: int) -> Array:
         """Cov(Y[t + k], Y[t]) for k from 0 to `lags`, shape (lags + 1, 2, 2)."""

@@ -1,8 +1,6 @@
 """Seasonal levels of price and load, and the calendar regressors (the book's chapter on estimation)."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -24,8 +22,8 @@ def dummies(labels: Array | pd.Index, count: int) -> Array:
 
 def harmonics(times: pd.DatetimeIndex, count: int) -> Array:
     """Sines and cosines of the first `count` multiples of the annual frequency."""
-    angle = np.outer(2 * np.pi * times.day_of_year / 365.25, np.arange(1, count + 1))
-    return np.hstack([np.sin(angle), np.cos(angle)])
+    angle = np.outer(2 * np.pi * np.arange(367) / 365.25, np.arange(1, count + 1))
+    return np.hstack([np.sin(angle), np.cos(angle)])[times.day_of_year]
 
 
 def interactions(left: Array, right: Array) -> Array:
@@ -41,14 +39,12 @@ def calendar_design(hours: pd.DatetimeIndex) -> Array:
     )
 
 
-def _predict(design: Callable[[pd.DatetimeIndex], Array], hours: pd.DatetimeIndex, coefficients: Array) -> Array:
-    """design(hours) @ coefficients, about a year at a time, so that a long tenor needs no large matrix."""
-    return np.concatenate([design(hours[i : i + 9000]) @ coefficients for i in range(0, len(hours), 9000)])
-
-
 def calendar_level(hours: pd.DatetimeIndex, coefficients: Array) -> Array:
-    """The level that `coefficients` on `calendar_design` give."""
-    return _predict(calendar_design, hours, coefficients)
+    """``calendar_design(hours) @ coefficients``, without that large matrix."""
+    constant, hour, month, season, drift = np.split(coefficients, [1, 24, 35, 41])
+    drift = np.r_[np.zeros(4), drift].reshape(24, 4)[hours.hour] * harmonics(hours, 2)
+    steps = np.r_[0, hour][hours.hour] + np.r_[0, month][hours.month - 1]
+    return constant + steps + harmonics(hours, 3) @ season + drift.sum(axis=1)
 
 
 def regress(design: Array, target: Array) -> Array:
@@ -136,13 +132,18 @@ def fit_price_level(panel: Panel) -> PriceLevel:
     return PriceLevel(float(price.mean()), fitted[:-2], fitted[-2:], climate, profile)
 
 
-def load_design(zone: Zone, hours: pd.DatetimeIndex) -> Array:
-    """Regressors for load: hours by kind of day and by season, Monday, Friday and the turn of the year."""
+def _load_terms(zone: Zone, hours: pd.DatetimeIndex) -> tuple[Array, Array, Array]:
+    """Each hour's cell (its kind of day and its hour), its harmonics, and its three kinds of special day."""
     local = zone.local(hours)
     year_end = (local.month == 12) & (local.day >= 24) | (local.month == 1) & (local.day <= 2)
-    cells = dummies(24 * _day_type(zone, hours) + local.hour, 72)
-    drift = interactions(dummies(local.hour, 24), harmonics(local, 2))
-    return np.column_stack([cells, drift, dummies(local.day_of_week, 7)[:, [0, 4]], year_end])
+    special = np.column_stack([local.day_of_week == 0, local.day_of_week == 4, year_end])
+    return 24 * _day_type(zone, hours) + np.asarray(local.hour), harmonics(local, 2), special
+
+
+def load_design(zone: Zone, hours: pd.DatetimeIndex) -> Array:
+    """Regressors for load: hours by kind of day and by season, Monday, Friday and the turn of the year."""
+    cell, season, special = _load_terms(zone, hours)
+    return np.column_stack([dummies(cell, 72), interactions(dummies(cell % 24, 24), season), special])
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +158,8 @@ class LoadLevel:
 
     def at(self, zone: Zone, hours: pd.DatetimeIndex) -> Array:
         """Expected load over the window's mean load."""
-        return _predict(partial(load_design, zone), hours, self.coefficients)
+        (cell, season, special), (cells, drift, days) = _load_terms(zone, hours), np.split(self.coefficients, [72, 168])
+        return cells[cell] + (drift.reshape(24, 4)[cell % 24] * season).sum(axis=1) + special @ days
 
 
 def fit_load_level(panel: Panel) -> LoadLevel:

@@ -5,7 +5,7 @@ from scipy import optimize
 
 from ppalib import Panel, Zone
 from ppalib.model.parts.production import clear_sky_envelope, fit_production_map, huber_fit
-from ppalib.model.parts.seasonality import fit_price_level
+from ppalib.model.parts.seasonality import LoadLevel, calendar_design, calendar_level, fit_price_level, load_design
 
 ZONE = Zone()
 HOURS = ZONE.hours("2023", "2024")
@@ -57,3 +57,9 @@ def test_the_inverse_map_undoes_the_state_map(stand_in, technology):
     assert inside.mean() > 0.35
     assert np.mean(latent - curves.level) == pytest.approx(0, abs=1e-6)
     np.testing.assert_allclose(curves.capacity_factor(latent - curves.level)[inside], panel[technology][inside])
+
+
+def test_levels_are_their_regressors_times_their_coefficients():
+    weather, load = np.split(np.random.default_rng(0).normal(size=133 + 171), [133])
+    np.testing.assert_allclose(calendar_level(HOURS, weather), calendar_design(HOURS) @ weather, atol=1e-12)
+    np.testing.assert_allclose(LoadLevel(1.0, load).at(ZONE, HOURS), load_design(ZONE, HOURS) @ load, atol=1e-12)
