@@ -176,6 +176,16 @@ def _aligned(rows: int) -> Array:
     return raw[first : first + rows * LANES].reshape(rows, LANES)
 
 
+@inlined
+def _step(system: Array, state: Array, i: int, p: int, e0: Vector, e1: Vector) -> tuple[Vector, Vector]:
+    """Move the states `i` and `i` + 1 on by the shocks `e0` and `e1`, and return what they were."""
+    j = i + 1
+    x, y = _at(state, i, p), _at(state, j, p)
+    store(state, (i, p), fma(system[i, 0], x, fma(system[i, 1], y, fma(system[i, 2], e0, system[i, 3] * e1))))
+    store(state, (j, p), fma(system[j, 0], y, fma(system[j, 1], x, fma(system[j, 2], e0, system[j, 3] * e1))))
+    return x, y
+
+
 @compiled
 def advance_pair(random: Array, state: Array, system: Array, law: Array, out: Array) -> None:
     """Move `state` (states, LANES) on, and fill `out` (2, hours, LANES) with an MCARMA's two coordinates.
@@ -183,25 +193,21 @@ def advance_pair(random: Array, state: Array, system: Array, law: Array, out: Ar
     Each row of `system` belongs to one state: its transition from itself and from its mate, its two gains,
     and its weights in the two coordinates.
     """
-    SELF, MATE, GAIN0, GAIN1, WEIGHT0, WEIGHT1, Y = 0, 1, 2, 3, 4, 5, 6  # Y leads on to a pair's second state
-    work, pairs = _aligned(4), system.reshape(-1, 2 * Y)
-    own = len(pairs)  # the first coordinate ignores the pairs from this one on
-    while own and pairs[own - 1, WEIGHT0] == 0 == pairs[own - 1, Y + WEIGHT0]:
+    work, own = _aligned(4), len(system) // 2  # the first coordinate ignores the pairs of states from `own` on
+    system, state = system.reshape(-1, 6), state.reshape(-1, LANES)  # with widths that the compiler knows
+    while own and system[2 * own - 2, 4] == 0 == system[2 * own - 1, 4]:
         own -= 1
     for t in range(out.shape[1]):
         fill_shocks(random, law, work)
         for p in range(0, LANES, _STEP):
             first, second = e0, e1 = _at(work, 0, p), _at(work, 1, p)
-            for i in range(own):
-                x, y = _at(state, 2 * i, p), _at(state, 2 * i + 1, p)
-                first = fma(pairs[i, WEIGHT0], x, fma(pairs[i, Y + WEIGHT0], y, first))
-            for i in range(len(pairs)):
-                x, y = _at(state, 2 * i, p), _at(state, 2 * i + 1, p)
-                second = fma(pairs[i, WEIGHT1], x, fma(pairs[i, Y + WEIGHT1], y, second))
-                push = fma(pairs[i, GAIN0], e0, pairs[i, GAIN1] * e1)
-                store(state, (2 * i, p), fma(pairs[i, SELF], x, fma(pairs[i, MATE], y, push)))
-                push = fma(pairs[i, Y + GAIN0], e0, pairs[i, Y + GAIN1] * e1)
-                store(state, (2 * i + 1, p), fma(pairs[i, Y + SELF], y, fma(pairs[i, Y + MATE], x, push)))
+            for k in range(own):
+                x, y = _step(system, state, 2 * k, p, e0, e1)
+                first = fma(system[2 * k, 4], x, fma(system[2 * k + 1, 4], y, first))
+                second = fma(system[2 * k, 5], x, fma(system[2 * k + 1, 5], y, second))
+            for k in range(own, len(system) // 2):
+                x, y = _step(system, state, 2 * k, p, e0, e1)
+                second = fma(system[2 * k, 5], x, fma(system[2 * k + 1, 5], y, second))
             store(out, (0, t, p), first)
             store(out, (1, t, p), second)
 
@@ -234,8 +240,9 @@ def add_spikes(
         row = t % 8
         if row == 0:
             fill_uniform(random, draws, min(8, len(price) - t))
-        for p in range(0, LANES, _STEP):
-            u, per_down = _at(draws, row, p), where(sign * _at(trigger, t, p) <= limit[t], per_low, per_high)
+        for p in range(0, LANES, _WIDE):
+            u = load(draws, (row, p), _WIDE)
+            per_down = where(sign * load(trigger, (t, p), _WIDE) <= limit[t], per_low, per_high)
             store(work, (0, p), _log(where(u <= up, u * per_up, (u - up) * per_down)))
         for p in range(0, LANES, _STEP):
             u, depth = _at(draws, row, p), _at(work, 0, p)  # the depth is positive where no jump comes

@@ -46,8 +46,8 @@ class Engine(Protocol):
     def surprises(self, state: Any) -> Array:
         """At the end, sums over each month's hours whose mean is exactly zero, shape (months, controls, LANES)."""
 
-    def outlook(self, state: Any, time: int, legs: Array) -> tuple[Array, Array]:
-        """What `legs` are still expected to settle (legs, LANES), and the hedge state (variables, LANES)."""
+    def outlook(self, state: Any, legs: Array) -> tuple[Array, Array]:
+        """When `legs` trade, what they are still expected to settle, and the hedge state. Each is (rows, LANES)."""
 
 
 def check_request(paths: int, seed: int, bytes_per_path: float) -> None:
@@ -118,7 +118,7 @@ class Job:
         for begin, end in pairwise(np.union1d(schedule.times, schedule.edges).tolist()):
             if len(known) < len(schedule.times) and begin == schedule.times[len(known)]:
                 legs = traded[len(known)]
-                remaining, variables = engine.outlook(state, begin, legs)
+                remaining, variables = engine.outlook(state, legs)
                 marks[legs] = ledger.settled_base(schedule.leg_month[legs]) + remaining[:, :count]
                 known.append(variables[:, :count].astype(f32))
             series = engine.advance(state, begin, end)

@@ -19,6 +19,7 @@ from ppalib.model.parts.production import SolarMap, WindMap
 from ppalib.model.parts.seasonality import LoadLevel
 from ppalib.model.parts.spikes import Spikes
 from ppalib.support.arrays import Array
+from ppalib.support.jit import njit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,6 +91,32 @@ class Market(Model):
         return np.array([wind.level, wind.scale, solar.level, solar.scale, self.load.at(self.zone, hours)], f32)
 
 
+@njit(cache=True)
+def _lanes(
+    factors: Array,
+    build_out: Array,
+    weights: Array,
+    tilt: Array,
+    output: Array,
+    standing: Array,
+    added: Array,
+    offset: Array,
+) -> Array:
+    out = np.empty((8, LANES), f32)
+    for p, b in enumerate(build_out):
+        winds, panels = standing[0] + added[0, b], standing[1] + added[1, b]
+        wind = weights[0] * tilt[0] * factors[3, p] * winds
+        solar = weights[1] * tilt[1] * factors[4, p] * panels
+        shift = offset[b] + (wind - weights[0] * winds) * output[0] + (solar - weights[1] * panels) * output[1]
+        # All solar beyond the window's can switch off. Its yearly error of output is in the meter, not in the sky:
+        # power that is used at home or curtailed by the grid still meets the load.
+        gust, sun, flexible = factors[0, p], factors[1, p], max(solar - weights[1] * tilt[1] * standing[1], 0)
+        rows = gust, sun, wind, solar / sun, flexible / sun, factors[2, p] * (1 + added[3, b]), shift, added[2, b]
+        for row, value in enumerate(rows):
+            out[row, p] = value
+    return out
+
+
 class Clearing:
     """One month of a market, ready for the compiled loop.
 
@@ -100,7 +127,7 @@ class Clearing:
     def __init__(self, market: Market, month: pd.Period, tilt: Array, priced: bool = True) -> None:
         curve, outlook = market.curve, market.outlook
         self.standing, self.added = market.sizes(month)
-        self.weights, self.tilt, self.output = curve.weights[:, None], tilt[:, None], market.fleet.output[:, None]
+        self.weights, self.tilt, self.output = curve.weights, tilt, market.fleet.output
         self.errors = outlook.errors[:, None] * (month > pd.Period(market.end))
         usual = np.array([market.fleet.wind.mean(), market.fleet.solar.mean()]) / market.load.mean
         fall = (curve.weights * market.fleet.output) @ ((self.standing - usual)[:, None] + self.added[:2]) - self.added[
@@ -120,15 +147,7 @@ class Clearing:
 
     def lanes(self, factors: Array, build_out: Array) -> Array:
         """What `kernels.clear_market` must know of each path, given its errors and the build-out that it follows."""
-        added, weights = self.added[:, build_out], self.weights * self.tilt * factors[3:]
-        installed = self.standing[:, None] + added[:2]
-        offset = self.offset[build_out] + ((weights - self.weights) * installed * self.output).sum(axis=0)
-        wind, solar = weights * installed
-        # All solar beyond the window's can switch off. Its yearly error of output is in the meter, not in the sky:
-        # power that is used at home or curtailed by the grid still meets the load.
-        flexible = np.maximum(solar - self.weights[1] * self.tilt[1] * self.standing[1], 0)
-        rows = *factors[:2], wind, solar / factors[1], flexible / factors[1]
-        return np.array([*rows, factors[2] * (1 + added[3]), offset, added[2]], f32)
+        return _lanes(factors, build_out, self.weights, self.tilt, self.output, self.standing, self.added, self.offset)
 
     def __call__(self, states: Array, climate: Array, days: Array, lanes: Array, out: Array | None = None) -> Array:
         """Wind's and solar's capacity factors, residual load and the price at a level of one, (4, hours, LANES).

@@ -1,9 +1,11 @@
 """The market model laid out on a schedule: its hourly step and its futures marks."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from scipy import linalg
 
 from ppalib.contract.schedule import STACK, Schedule
 from ppalib.market.calendar import HOURS_PER_YEAR, WEEK
@@ -22,7 +24,8 @@ _YEAR = pd.Timedelta(hours=HOURS_PER_YEAR)
 @dataclass(eq=False)
 class _Block:
     random: Array
-    modes: list[Array]  # of the weather and of demand, each (states, LANES)
+    variables: Array  # (variables, LANES), of which the next three are parts
+    modes: list[Array]  # of the weather and of demand
     spike: Array
     level: Array  # its two factors
     lasting: Array  # the part of each year's errors that all years share
@@ -72,41 +75,42 @@ class MarketEngine:
         if origin is None and forward is None:  # the model knows the level only as of its window's end
             origin, error = market.zone.hours(market.end, market.end)[-1], market.level.error
         elapsed = np.asarray((hours[self.days[:-1]] - (hours[0] if origin is None else origin)) / _YEAR)
-        self.covariance = factors.covariance(np.where(elapsed < 0, -1, elapsed + 0.5 / 365), error)
-        keep, half = np.exp(-factors.rates / 365), self.covariance.sum(axis=(1, 2)) / 2
+        covariance = factors.covariance(np.where(elapsed < 0, -1, elapsed + 0.5 / 365), error)
+        keep, half = np.exp(-factors.rates / 365), covariance.sum(axis=(1, 2)) / 2
         self.keep = keep.astype(f32)
-        self.steps = np.column_stack([*_level_steps(self.covariance, keep), half]).astype(f32)
+        self.steps = np.column_stack([*_level_steps(covariance, keep), half]).astype(f32)
 
         # A mark is linear in the states, through each hour's slope, times the level's expected factor.
         ahead = STACK * 31 * 24 + 2 * WEEK
         sky, grid = (pair.process.response(ahead) for pair in pairs)
-        self.week_ahead = np.zeros((3, sky.shape[2] + grid.shape[2]))
-        self.week_ahead[:2, : sky.shape[2]], self.week_ahead[2, sky.shape[2] :] = (
-            sky[:WEEK].mean(0),
-            grid[:WEEK, 1].mean(0),
-        )
+        week_ahead = linalg.block_diag(sky[:WEEK].mean(0), grid[:WEEK, 1].mean(0))
+        summary = linalg.block_diag(week_ahead, [[0, 1, 1], [0, 1, 0]])  # then the level, and its fast factor
+        self.summary = np.insert(summary, 0, 0, axis=1)
         fading = keep ** (np.arange(ahead)[:, None] // 24 + 1)
         rows = np.pad(
             [scale * means["price"], shift, self.mean_level, *(scale * means["slopes"])], ((0, 0), (self.lead, 0))
         )
-        constants, loadings = [], []
-        for span, weight, reach in leg_weights(schedule, market.spikes.decay):
+        legs = len(schedule.leg_time)
+        self.shifts, self.memory = np.empty((legs, 1)), np.empty((legs, 2))
+        self.linear, self.exponent = np.zeros((2, legs, self.summary.shape[1]))  # for `kernels.affine`
+        for leg, (span, weight, reach) in enumerate(leg_weights(schedule, market.spikes.decay)):
             count, (price, added, _, *slopes) = len(weight), rows[:, span] * weight
-            constants.append([price.sum(), added.sum(), *(weight @ fading[:count] / weight.sum())])
+            self.shifts[leg], self.memory[leg] = added.sum(), weight @ fading[:count] / weight.sum()
             modal = [
                 slopes[2 * i] @ part[:count, 0] + slopes[2 * i + 1] @ part[:count, 1]
                 for i, part in enumerate((sky, grid))
             ]
-            loadings.append(np.r_[*modal, market.spikes.decay * reach[0] * rows[2, span.start]])
-        self.constants, self.loadings = np.array(constants), np.array(loadings)
+            self.linear[leg, :-2] = np.r_[price.sum(), *modal, market.spikes.decay * reach[0] * rows[2, span.start]]
+        known = np.r_[np.zeros((1, 2, 2)), covariance][self.days.searchsorted(schedule.times + self.lead)]
+        self.exponent[:, 0] = -np.einsum("li,lij,lj->l", self.memory, known[schedule.leg_time], self.memory) / 2
+        self.exponent[:, -2:] = self.memory
 
     def start(self, random: Array) -> _Block:
-        modes = [kernels.empty(len(root), LANES) for root in self.roots]
-        for part in modes:
-            part[:] = 0
-        lasting = kernels.normals(random[2], len(ERRORS))
-        sums = np.zeros((len(self.years), 6, LANES))
-        return _Block(random, modes, np.zeros(LANES, f32), np.zeros((2, LANES), f32), lasting, sums)
+        variables = kernels.empty(self.summary.shape[1] - 1, LANES)
+        variables[:] = 0
+        modes = np.split(variables[:-3], [len(self.roots[0])])
+        lasting, sums = kernels.normals(random[2], len(ERRORS)), np.zeros((len(self.years), 6, LANES))
+        return _Block(random, variables, modes, variables[-3], variables[-2:], lasting, sums)
 
     def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
         if begin == -self.lead:
@@ -116,7 +120,7 @@ class MarketEngine:
         states, out, level = room[:4], room[4:8], room[8]
         for i, pack in enumerate(self.packs):
             kernels.advance_pair(state.random[i], state.modes[i], *pack, states[2 * i : 2 * i + 2])
-        first, last = self.days.searchsorted([begin + self.lead, end + self.lead])
+        first, last = bisect_left(self.days, begin + self.lead), bisect_left(self.days, end + self.lead)
         daily, days = np.empty((last - first, LANES), f32), self.days[first : last + 1] - self.days[first]
         kernels.step_level(state.random[3], state.level, self.keep, self.steps[first:last], daily)
         if begin < 0:
@@ -149,18 +153,10 @@ class MarketEngine:
         controls[:, 5] -= self.monthly[:, self.build_out]
         return controls
 
-    def _marks(self, legs: Array, log: Array, known: Array, news: Array | float) -> Array:
-        """The marks if the level's factors are `log`, and had the covariance `known`."""
-        constant, shift, memory = self.constants[legs, :1], self.constants[legs, 1:2], self.constants[legs, 2:]
-        half = ((memory @ known) * memory).sum(axis=1, keepdims=True) / 2
-        return np.exp(memory @ log - half) * (constant + news) + shift
-
     def marks_at_level(self, legs: Array, log: Array) -> Array:
         """The marks of `legs` if the two factors put the level at exp(`log`) times its mean, and all else is usual."""
-        return self._marks(legs, log[:, None], np.zeros((2, 2)), 0.0)[:, 0]
+        return np.exp(self.memory[legs] @ log) * self.linear[legs, 0] + self.shifts[legs, 0]
 
-    def outlook(self, state: _Block, time: int, legs: Array) -> tuple[Array, Array]:
-        modes, day = np.vstack([*state.modes, state.spike]), self.days.searchsorted(time + self.lead)
-        known = self.covariance[day - 1] if day else np.zeros((2, 2))
-        marks = self._marks(legs, state.level, known, self.loadings[legs] @ modes)
-        return marks, np.vstack([self.week_ahead @ modes[:-1], state.level.sum(axis=0), state.level[0]])
+    def outlook(self, state: _Block, legs: Array) -> tuple[Array, Array]:
+        exponent, linear = (kernels.affine(each[legs], state.variables) for each in (self.exponent, self.linear))
+        return np.exp(exponent) * linear + self.shifts[legs], kernels.affine(self.summary, state.variables)

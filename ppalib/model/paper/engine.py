@@ -102,5 +102,5 @@ class PaperEngine:
     def surprises(self, state: _Block) -> Array:
         return state.sums[1:] - self.monthly
 
-    def outlook(self, state: _Block, time: int, legs: Array) -> tuple[Array, Array]:
+    def outlook(self, state: _Block, legs: Array) -> tuple[Array, Array]:
         return kernels.affine(self.marks[legs], state.lanes), kernels.affine(self.summary, state.lanes)
