@@ -21,15 +21,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-import numpy as np
-
 from ppalib import shipped
 from ppalib.book import frames
 from ppalib.data import data_folder, load_monthly, load_panel
 from ppalib.errors import DataWarning, InputError
 from ppalib.market.calendar import Zone
 from ppalib.market.panel import GENERATION, LOAD, PRICE, TECHNOLOGIES, TEMPERATURE, Panel
-from ppalib.support.cache import cached
+from ppalib.support.cache import cached_bytes
 
 VERSION = 1
 LIMIT = 300_000  # bytes of one shipped result
@@ -118,7 +116,7 @@ class Study(Generic[Result]):
     def _text(self, panel: Panel) -> str:
         window = panel.between(self.first, self.last)
 
-        def compute() -> dict[str, Any]:
+        def compute() -> bytes:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", DataWarning)  # a stored result could not repeat them
                 result = self.function(window)
@@ -131,12 +129,10 @@ class Study(Generic[Result]):
                 document["tables"] = {name: frames.encode(table) for name, table in result.items()}
             else:
                 document["table"] = frames.encode(result)
-            return {"text": np.frombuffer(f"{frames.dumps(document)}\n".encode(), np.uint8)}
+            return f"{frames.dumps(document)}\n".encode()
 
         data = list(window.frame), window.frame.to_numpy(), window.zone
-        return (
-            cached(["study", self.name, self.first, self.last, _library(), *data], compute)["text"].tobytes().decode()
-        )
+        return cached_bytes(["study", self.name, self.first, self.last, _library(), *data], compute).decode()
 
     def _parse(self, text: str) -> Any:
         document = json.loads(text)

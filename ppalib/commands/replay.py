@@ -10,12 +10,9 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
 
-import numpy as np
-
 from ppalib.commands.options import note
 from ppalib.formats.toml import read_toml
-from ppalib.support.arrays import Array
-from ppalib.support.cache import cached, digest
+from ppalib.support.cache import cached_bytes, digest
 
 ROOT = Path(__file__).parents[1]
 FILE_KEYS = ("quotes", "production")
@@ -66,12 +63,12 @@ def replayed(
     if (before := _inputs(contract, files, folder)) is None:
         return work()[1]
 
-    def compute() -> dict[str, Array]:
+    def compute() -> bytes:
         fresh.append(True)
-        return {"json": np.frombuffer(json.dumps(work()).encode(), np.uint8)}
+        return json.dumps(work()).encode()
 
-    entry = cached([arguments, *before], compute, keep=lambda: _inputs(contract, files, folder) == before)
-    notes, output = json.loads(entry["json"].tobytes())
+    entry = cached_bytes([arguments, *before], compute, keep=lambda: _inputs(contract, files, folder) == before)
+    notes, output = json.loads(entry)
     if not fresh:
         note("\n".join(notes))
     return output

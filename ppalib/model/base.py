@@ -28,7 +28,7 @@ from ppalib.model.parts.plant import Plant
 from ppalib.pricing.estimator import Estimator
 from ppalib.pricing.forward import quoted_curve
 from ppalib.support.arrays import Array
-from ppalib.support.cache import cached
+from ppalib.support.cache import cached, cached_bytes
 
 CLIMATE_PATHS = 2048
 PAPER_SOLAR = (
@@ -96,12 +96,9 @@ class Model:
     @classmethod
     def _fitted(cls, window: Panel, calibrate: Callable[..., Self], *arguments: object) -> Self:
         """``calibrate(window, *arguments)``, or that fit from the cache."""
-
-        def compute() -> dict[str, Array]:
-            return {"json": np.frombuffer(storage.to_json(calibrate(window, *arguments)).encode(), np.uint8)}
-
-        entry = cached([cls.kind, *arguments, *panel_key(window)], compute)
-        return storage.from_json(entry["json"].tobytes(), {cls.kind: cls})
+        key = [cls.kind, *arguments, *panel_key(window)]
+        text = cached_bytes(key, lambda: storage.to_json(calibrate(window, *arguments)).encode())
+        return storage.from_json(text, {cls.kind: cls})
 
     def _schedule(self, start: str, end: str) -> Schedule:
         return Schedule.of(PPA("wind", 1, start, end), self.zone)

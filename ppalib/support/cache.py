@@ -81,3 +81,10 @@ def cached(
         with contextlib.suppress(OSError):  # a full or read-only disk
             _store(path, {"_contents": np.array([key, *entry])} | entry)
     return entry
+
+
+def cached_bytes(
+    parts: Sequence[object], compute: Callable[[], bytes], keep: Callable[[], bool] = lambda: True
+) -> bytes:
+    """Like `cached`, for the contents of a file."""
+    return cached(parts, lambda: {"bytes": np.frombuffer(compute(), np.uint8)}, keep)["bytes"].tobytes()

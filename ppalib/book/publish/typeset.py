@@ -10,13 +10,12 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-import numpy as np
 import pypandoc
 import typst
 
 from ppalib.book.publish.sources import ASSETS, Book, Chapter
 from ppalib.errors import InputError
-from ppalib.support.cache import cached, digest
+from ppalib.support.cache import cached_bytes, digest
 
 Labels = dict[str, dict[str, str]]  # for each label its "number" and, where known, its "name" and "file"
 SHARED = [*(f"--lua-filter={ASSETS / name}" for name in ("words.lua", "shared.lua")), "--citeproc"]
@@ -63,7 +62,7 @@ def _tools() -> tuple[object, ...]:
 def kept(book: Book, parts: Sequence[object], make: Callable[[], bytes]) -> bytes:
     """What `make` gives, or gave in an earlier build for the same `parts`, metadata, bibliography and tools."""
     key = [*parts, book.metadata, (book.root / book.bibliography).read_bytes(), _tools()]
-    return cached(key, lambda: {"bytes": np.frombuffer(make(), np.uint8)})["bytes"].tobytes()
+    return cached_bytes(key, make)
 
 
 def mentioned(known: Labels, text: str) -> Labels:

@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from ppalib.errors import InputError
 from ppalib.support.arrays import Array, check_shapes
@@ -71,7 +72,6 @@ class Factors:
 
 def fit_factors() -> Factors:
     """The factors nearest to `FUTURES`, by least squares on the log volatilities and on the correlations."""
-    from scipy import optimize
 
     def build(vector: Array) -> Factors:
         return Factors(np.exp(vector[:2]), np.exp(vector[2:4]), float(vector[4]))
@@ -82,7 +82,7 @@ def fit_factors() -> Factors:
 
     # Left free, the correlation turns negative and sets two huge factors against each other, for little gain.
     bounds = [-5, -5, -5, -5, 0], [2, 2, 4, 4, 0.99]
-    return build(optimize.least_squares(misfit, [*np.log([0.5, 0.3, 1.5, 0.1]), 0.1], bounds=bounds).x.round(3))
+    return build(scipy.optimize.least_squares(misfit, [*np.log([0.5, 0.3, 1.5, 0.1]), 0.1], bounds=bounds).x.round(3))
 
 
 @dataclass(frozen=True, eq=False)

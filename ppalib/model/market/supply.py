@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from ppalib.errors import InputError
 from ppalib.support.arrays import Array, check_shapes
@@ -46,8 +47,6 @@ def rising_fit(places: Array, prices: Array) -> tuple[Array, Array]:
 
     Contracts turn on the sign of the price, so the line crosses zero just where the prices do.
     """
-    from scipy import optimize
-
     rank = max(int((prices < 0).sum()), len(prices) // 5000)  # or near their least, if few or none are negative
     pivot, height = np.sort(places)[rank], 0.0 if prices.min() < 0 else np.sort(prices)[rank]
     knots = np.unique(np.r_[np.quantile(places, KNOTS), pivot])
@@ -58,7 +57,7 @@ def rising_fit(places: Array, prices: Array) -> tuple[Array, Array]:
     design = ramps(places)
     root = np.linalg.cholesky(design.T @ design + 1e-9 * np.eye(len(knots) - 1))
     target = prices - height - FLATTEST * design.sum(axis=1)
-    slopes = FLATTEST + optimize.nnls(root.T, np.linalg.solve(root, design.T @ target))[0]
+    slopes = FLATTEST + scipy.optimize.nnls(root.T, np.linalg.solve(root, design.T @ target))[0]
     return knots, height + ramps(knots) @ slopes
 
 
@@ -68,9 +67,7 @@ def fit_transformed(price: Array, load: Array, generation: Array) -> tuple[Suppl
     A rising curve keeps ranks. So each hour's place on the curve is the quantile of residual load plus noise that
     its price has among prices. Regressing those places on load and generation gives new weights and a new noise.
     """
-    from scipy import special, stats
-
-    design, ranks = np.column_stack([np.ones(len(load)), load, generation]), stats.rankdata(price) - 0.5
+    design, ranks = np.column_stack([np.ones(len(load)), load, generation]), scipy.stats.rankdata(price) - 0.5
     place, inverse = (price - price.mean()) / price.std(), np.linalg.pinv(design)
     for _ in range(30):
         slopes = inverse @ place
@@ -80,7 +77,7 @@ def fit_transformed(price: Array, load: Array, generation: Array) -> tuple[Suppl
         net = load - generation @ weights
         counts, edges = np.histogram(net, 200)
         grid = np.linspace(net.min() - 4 * noise, net.max() + 4 * noise, 400)
-        below = special.ndtr((grid[:, None] - (edges[1:] + edges[:-1]) / 2) / noise) @ counts
+        below = scipy.special.ndtr((grid[:, None] - (edges[1:] + edges[:-1]) / 2) / noise) @ counts
         place = np.interp(ranks, below, grid)
     return SupplyCurve(weights, *rising_fit(place, price)), place - net
 
@@ -92,8 +89,6 @@ def fit_supply_curve(price: Array, load: Array, generation: Array) -> SupplyCurv
 
 def blurred(curve: SupplyCurve, residual_load: Array, deviation: float) -> Array:
     """The curve's mean over a normal gap with this standard `deviation`."""
-    from scipy import special
-
-    gaps = deviation * special.ndtri((np.arange(200) + 0.5) / 200)
+    gaps = deviation * scipy.special.ndtri((np.arange(200) + 0.5) / 200)
     grid = np.linspace(curve.knots[0] + gaps[0], curve.knots[-1] + gaps[-1], 500)
     return np.interp(residual_load, grid, curve(grid[:, None] + gaps).mean(axis=1))
