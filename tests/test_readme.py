@@ -14,7 +14,7 @@ def test_the_example_prints_what_the_readme_shows(capsys):
     assert capsys.readouterr().out == shown
 
 
-@pytest.mark.parametrize(("column", "technology"), enumerate(["wind", "solar"]))
+@pytest.mark.parametrize(("column", "technology"), [(0, "wind"), (1, "solar")])
 def test_the_headline_results_are_the_validations(column, technology):
     stated = [row[column] for row in re.findall(r"\| ([\d.]+)(?: %)? \| ([\d.]+)(?: %)? \|", README)]
     months, hedges = (forecasts.market_model.shipped()[name].loc[technology] for name in ("months", "hedges"))
