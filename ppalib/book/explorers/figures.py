@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ppalib.desk.report.figures import waterfall_colours
 from ppalib.hedging.costs import FAMILIES, unit_sizes
 from ppalib.hedging.sparse import Frontier
 from ppalib.hedging.strategies import Hedge
@@ -135,7 +136,7 @@ def strike_still(splits: pd.DataFrame, growth_mw: float) -> Figure:
     for ax, (name, row) in zip(axes[0], rows.iterrows(), strict=True):
         steps = [row.baseload, row.profile, row.covariance]
         heights, bottoms = [*steps, sum(steps)], [0, *np.cumsum(steps[:2]), 0]
-        colours = ["#8A8A8A", COLOURS["price"], COLOURS["price"], COLOURS[name]]
+        colours = waterfall_colours(steps[1:], name)
         ax.bar(["Baseload", "Profile", "Covariance", "Fair strike"], heights, 0.66, bottoms, color=colours)
         for i, (height, bottom) in enumerate(zip(heights, bottoms, strict=True)):
             ax.text(i, bottom + max(height, 0) + 1, f"{height:.1f}".replace("-", "−"), ha="center", va="bottom")

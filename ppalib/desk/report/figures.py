@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from ppalib.support.style import COLOURS, GREY, WIDTH
 
@@ -14,14 +15,18 @@ def _colour(technology: str) -> str:
     return COLOURS.get(technology, COLOURS["load"])
 
 
+def waterfall_colours(changes: ArrayLike, technology: str) -> list[str]:
+    """The colours of baseload, of each of the `changes` by whether it lowers the strike, and of the strike."""
+    return [COLOURS["price"], *np.where(np.less(changes, 0), COLOURS["accent"], GREY), _colour(technology)]
+
+
 def waterfall(steps: pd.Series, technology: str) -> Figure:
     """Bars from baseload, the first of `steps`, through each change to the strike, the last [EUR/MWh]."""
     figure, ax = plt.subplots(figsize=(WIDTH, 2.6), layout="constrained")
     values, places = steps.to_numpy(), np.arange(len(steps))
     levels = values[:-1].cumsum()
     bottoms = np.r_[0, levels[:-1], 0]
-    colours = [COLOURS["price"], *np.where(values[1:-1] < 0, COLOURS["accent"], GREY), _colour(technology)]
-    for bar in ax.bar(places, values, 0.6, bottoms, color=colours):
+    for bar in ax.bar(places, values, 0.6, bottoms, color=waterfall_colours(values[1:-1], technology)):
         bar.sticky_edges.y.clear()
     ax.hlines(levels, places[:-1] + 0.3, places[1:] - 0.3, color=GREY, lw=0.7)
     for place, value, bottom in zip(places, values, bottoms, strict=True):

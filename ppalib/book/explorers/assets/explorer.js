@@ -2,6 +2,7 @@
 const data = JSON.parse(root.querySelector("script[type='application/json']").textContent);
 const find = (name) => root.querySelector(`[data-part="${name}"]`);
 const INK = "currentColor", GREY = "#8A8A8A", RULE = "#8A8A8A38", COLOUR = "var(--colour)";
+const tint = (name) => `color-mix(in srgb, ${data.colours[name]}, white var(--lighten, 0%))`;
 const number = (x, digits) => (Number(x.toFixed(digits)) + 0)
   .toLocaleString("en-GB", { minimumFractionDigits: digits, maximumFractionDigits: digits }).replace("-", "−");
 const scale = (low, high, from, to) => (x) => from + ((x - low) / (high - low)) * (to - from);
@@ -47,8 +48,9 @@ function strike(rows, moved) {
   const shaped = row.baseload + row.profile, fair = shaped + correlation * row.scale;
   announce("growth", `${number(row.solar_growth_mw / 1e3, 0)} GW a year`);
   announce("correlation", number(correlation, 2));
-  const bars = [["Baseload", 0, row.baseload, GREY], ["Profile", row.baseload, shaped, INK],
-    ["Covariance", shaped, fair, INK], ["Fair strike", 0, fair, COLOUR]];
+  const step = (name, from, to) => [name, from, to, to < from ? tint("accent") : GREY]; // as `waterfall_colours`
+  const bars = [["Baseload", 0, row.baseload, INK], step("Profile", row.baseload, shaped),
+    step("Covariance", shaped, fair), ["Fair strike", 0, fair, COLOUR]];
   const words = bars.map(([name, from, to]) => `${name} ${number(to - from, 1)}`).join(", ") + " EUR/MWh";
   find("result").textContent = `Fair strike ${number(fair, 1)} EUR/MWh, ${number(100 * fair / row.baseload, 0)}\u00a0% of baseload.`;
 
@@ -117,7 +119,7 @@ function claims(plant) {
 
 function update(event) {
   const name = root.querySelector("input[type=radio]:checked").value;
-  root.style.setProperty("--colour", `color-mix(in srgb, ${data.colours[name]}, white var(--lighten, 0%))`);
+  root.style.setProperty("--colour", tint(name));
   ({ strike, claims })[data.kind](data.plants[name], event?.target);
 }
 
