@@ -16,9 +16,13 @@ Frames = Mapping[str, pd.DataFrame]
 GREY = "#8A8A8A"
 
 
-def panels(data: Mapping[str, Any], height: float = 2.8) -> tuple[Figure, Iterator[tuple[Axes, str, Any]]]:
+def panels(
+    data: Mapping[str, Any], height: float = 2.8, sharey: bool = False
+) -> tuple[Figure, Iterator[tuple[Axes, str, Any]]]:
     """A row of titled panels, each with its technology and that technology's data."""
-    figure, axes = plt.subplots(1, len(data), figsize=(WIDTH, height), squeeze=False, layout="constrained")
+    figure, axes = plt.subplots(
+        1, len(data), figsize=(WIDTH, height), sharey=sharey, squeeze=False, layout="constrained"
+    )
     for ax, name in zip(axes[0], data, strict=True):
         ax.set_title(name.capitalize())
     return figure, zip(axes[0], data, data.values(), strict=True)

@@ -62,12 +62,13 @@ def searches(found: Mapping[str, Mapping[tuple[str, str], Frontier]]) -> Figure:
 
 def families(found: Mapping[str, Mapping[str, Frontier]]) -> Figure:
     """The share of the validation standard deviation that each family removes, by size."""
-    figure, each = panels(found, 3)
+    figure, each = panels(found, 3, sharey=True)
     for ax, _, by_family in each:
         for family, one in by_family.items():
             std = one.risk["validation_std"]
             ax.plot(100 * (1 - std / std[0]), label=heading(family), **FAMILY_LINES[family])
-        ax.set(xlabel="Number of claims", ylabel="Std removed after futures (%)")
+        ax.set_xlabel("Number of claims")
+    figure.axes[0].set_ylabel("Std removed after futures (%)")
     return shared_legend(figure, 5)
 
 

@@ -8,6 +8,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from ppalib.support.arrays import Array
 from ppalib.support.style import COLOURS, GREY, WIDTH
 
+BUILD_OUT_LINES = (":", "-", "--", "-.")  # low, central, high and one more
+
 
 def supply_curve(residual_load: pd.Series, price: pd.Series, knots: Array, prices: Array) -> None:
     """Draw each hour's price against its residual load [GW], under the fitted curve."""
@@ -74,7 +76,7 @@ def level_fan(history: pd.Series, future: pd.DataFrame) -> None:
 def build_out(rates: pd.DataFrame) -> None:
     """Draw capture rates by year (rows), for each scenario and technology (columns)."""
     figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.9), sharey=True)
-    names, styles = rates.columns.unique(0), (":", "-", "--", "-.")
+    names, styles = rates.columns.unique(0), BUILD_OUT_LINES
     for ax, technology in zip(axes, ("wind", "solar"), strict=True):
         for name, style in zip(names, styles, strict=False):
             ax.plot(rates[name, technology], color=COLOURS[technology], linestyle=style)
