@@ -9,6 +9,7 @@ from ppalib.errors import InputError
 __all__ = ["build_book"]
 
 _TOOLS = ("ipykernel", "nbclient", "nbformat", "pypandoc", "typst", "yaml")
+_WARNING = "Warning: "
 
 
 def _require_tools() -> None:
@@ -22,7 +23,7 @@ def _require_tools() -> None:
 
 def _plain_warnings() -> None:
     """Print a warning as its message alone, which names the place in the book."""
-    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    warnings.formatwarning = lambda message, *_, **__: f"{_WARNING}{message}\n"
 
 
 def build_book(out: Path, student: bool = False) -> Path:

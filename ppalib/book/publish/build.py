@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ppalib.book.publish import with_pandoc, with_quarto
 from ppalib.book.publish.delivery import check_folder, deliver
-from ppalib.book.publish.materials import gather
+from ppalib.book.publish.materials import Materials, check, gather, run
 from ppalib.book.publish.sources import Book
 
 
@@ -25,10 +25,10 @@ def _publish(render: Callable[[Path], None], out: Path) -> Path:
 def build(book: Book, out: Path) -> Path:
     """Write the whole book into `out`, with Quarto if there is one, and return its first page."""
     check_folder(out)
+    known = check(book)
     if quarto := shutil.which("quarto"):
-        return _publish(partial(with_quarto.render, book, quarto=quarto), out)
-    book.refuse_long_lines()
-    return _publish(partial(with_pandoc.render, gather(book)), out)
+        return _publish(partial(with_quarto.render, book, known, quarto=quarto), out)
+    return _publish(partial(with_pandoc.render, Materials(book, known, dict(run(book, book.documents)))), out)
 
 
 def preview(book: Book, names: list[str], out: Path, draft: bool = False) -> Path:

@@ -86,6 +86,15 @@ def labels(book: Book, whole: Book | None = None) -> Labels:
     return known
 
 
+def check(book: Book) -> Labels:
+    """Refuse the faults that the text of the whole book and its decks shows, and return its labels."""
+    book.refuse_long_lines()
+    known = labels(book)
+    for deck in book.slides:
+        slides.sources(book, deck)
+    return known
+
+
 def run(book: Book, chapters: Sequence[Chapter]) -> Generator[tuple[Chapter, Run], None, None]:
     """The result of each chapter or deck as it comes, with a warning for each cell that wrote to standard error."""
     parsed = [(chapter, read_cells(chapter.file, book.text(chapter))) for chapter in dict.fromkeys(chapters)]
@@ -96,8 +105,8 @@ def run(book: Book, chapters: Sequence[Chapter]) -> Generator[tuple[Chapter, Run
         yield chapter, (cells, executed)
 
 
-def gather(book: Book, whole: Book | None = None, draft: bool = False) -> Materials:
-    """Check and run `book`, which may be a part of `whole`. A `draft` runs no chapter just for a deck's sake."""
+def gather(book: Book, whole: Book, draft: bool = False) -> Materials:
+    """Check and run `book`, a part of `whole`. A `draft` runs no chapter just for a deck's sake."""
     known = labels(book, whole)
-    embedded = [chapter for deck in book.slides for chapter in slides.sources(whole or book, deck)]
+    embedded = [chapter for deck in book.slides for chapter in slides.sources(whole, deck)]
     return Materials(book, known, dict(run(book, [*book.documents, *([] if draft else embedded)])))

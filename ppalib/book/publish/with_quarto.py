@@ -1,5 +1,6 @@
 """The book's native route. ``assets/engine.js`` has `weave` run the chapters, and hands each to `quarto render`."""
 
+import json
 import os
 import re
 import shutil
@@ -11,11 +12,11 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from ppalib.book.publish import slides
+from ppalib.book.publish import _WARNING
 from ppalib.book.publish.delivery import claim, claimed, remove
 from ppalib.book.publish.edition import write_edition
 from ppalib.book.publish.execute import fixed_folders
-from ppalib.book.publish.materials import Materials, labels, run, side_by_side
+from ppalib.book.publish.materials import Materials, check, labels, run, side_by_side
 from ppalib.book.publish.sources import ASSETS, FONT, Book, Chapter, read_book, stage
 from ppalib.book.publish.typeset import Labels
 from ppalib.book.publish.weave import PLOTS
@@ -25,8 +26,8 @@ from ppalib.support.progress import progress
 
 _WOVEN = ".quarto/ppalib"  # engine.js reads here
 _SOURCES = "PPALIB_BOOK_SOURCES"  # the book's root, if Quarto renders a copy
+_LABELS = "_labels.json"  # in that copy, from the check that came before Quarto started
 _UNRESOLVED = re.compile(r"Unable to resolve crossref|citation \S+ not found|Could not convert TeX math")
-_WARNING = "Warning: "  # as weaver.py prints one
 _STEP = re.compile(r"\[ *\d+/\d+\] (.*)")
 
 
@@ -54,13 +55,12 @@ def _write_chapter(materials: Materials, chapter: Chapter, folder: Path) -> None
         path.write_text(text, encoding="utf-8", newline="\n")
 
 
-def _checked(book: Book, chosen: Sequence[Chapter]) -> Labels:
+def _checked(book: Book, chosen: Sequence[Chapter], folder: Path) -> Labels:
     """The book's labels, if the `chosen` chapters need them. Only in the whole book is every fault an error."""
+    if _SOURCES in os.environ:
+        return json.loads((folder / _LABELS).read_text(encoding="utf-8"))
     if len(chosen) == len(book.chapters):
-        book.refuse_long_lines()
-        for deck in book.slides:
-            slides.sources(book, deck)
-        return labels(book)
+        return check(book)
     for report in replace(book, chapters=tuple(chosen), slides=()).long_lines():
         warnings.warn(report, stacklevel=1)
     return labels(book) if any(_names_titles(book, chapter) for chapter in chosen) else {}
@@ -73,7 +73,7 @@ def weave(folder: Path, files: Collection[str], student: bool) -> Generator[str,
     """
     book = read_book(Path(os.environ.get(_SOURCES, folder)), student)
     chosen = [chapter for chapter in book.chapters if chapter.file in files or not files]
-    materials, whole = Materials(book, _checked(book, chosen), {}), len(chosen) == len(book.chapters)
+    materials, whole = Materials(book, _checked(book, chosen, folder), {}), len(chosen) == len(book.chapters)
     for old in (_WOVEN, PLOTS):
         shutil.rmtree(folder / old, ignore_errors=True)
     write_edition(folder, book.with_code(), book.student)
@@ -110,10 +110,10 @@ def finish(root: Path, out: Path, whole: bool) -> None:
     claim(out, [*added, *pages, "search.json"])
 
 
-def render(book: Book, folder: Path, quarto: str) -> None:
-    """Render the book into ``_book`` in the empty `folder` with the program `quarto`."""
-    _checked(book, book.chapters)
+def render(book: Book, known: Labels, folder: Path, quarto: str) -> None:
+    """Render the checked book, whose labels are `known`, into ``_book`` in the empty `folder` with `quarto`."""
     stage(book, folder)
+    (folder / _LABELS).write_text(json.dumps(known), encoding="utf-8")
     settings = {"QUARTO_PYTHON": sys.executable, "QUARTO_PROFILE": "student" * book.student, _SOURCES: str(book.root)}
     log: list[str] = []
     with (

@@ -82,6 +82,13 @@ def test_a_long_line_that_shows_fails_a_build_but_not_a_preview(sample, tmp_path
         build(sample, tmp_path / "out")
 
 
+def test_a_fault_in_the_text_stops_a_build_before_quarto_starts(sample, tmp_path, monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda name: str(tmp_path / "absent" / name))
+    (sample.root / "slides/talk.qmd").write_text("# A talk\n\n## One\n\n{{< embed fig-nowhere >}}\n")
+    with pytest.raises(InputError, match=r"^slides/talk\.qmd: no cell .* fig-nowhere"):
+        build(sample, tmp_path / "out")
+
+
 def test_a_deck_refuses_an_unknown_label_and_reports_a_slide_that_runs_over(sample, tmp_path):
     deck = sample.root / "slides/talk.qmd"
     deck.write_text("# A talk\n\n## One\n\n{{< embed fig-nowhere >}}\n")
