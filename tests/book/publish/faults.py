@@ -98,3 +98,14 @@ def faults(out):
         for path in out.rglob(files):
             found[path] = [("request to another host", url) for url in pattern.findall(path.read_text("utf-8"))]
     return [f"{path.relative_to(out)}: {kind}: {detail}" for path in sorted(found) for kind, detail in found[path]]
+
+
+def alt_texts(element):
+    """The alt text of each figure below an element of a PDF's structure tree."""
+    element = element.get_object()
+    if isinstance(element, list):
+        return [text for child in element for text in alt_texts(child)]
+    if not isinstance(element, dict):
+        return []
+    own = [element.get("/Alt")] if element.get("/S") == "/Figure" else []
+    return own + (alt_texts(element["/K"]) if "/K" in element else [])

@@ -12,6 +12,7 @@ from ppalib.book.publish.edition import write_edition
 from ppalib.book.publish.sources import Chapter, read_book
 from ppalib.book.publish.typeset import write_pdf, write_plan
 from ppalib.book.publish.variants import answers_at_back, with_closing
+from tests.book.publish.faults import alt_texts
 
 LINES = range(18, 33)  # of filler: the page ends before, within and after what follows them
 
@@ -72,3 +73,9 @@ def test_a_wide_table_wraps_its_heads_before_its_entries_and_keeps_units_whole(p
     page = pages(f"{head}\n|:--|{'--:|' * 4}\n| {label} |{' 1.0 |' * 4}\n")[-1]
     assert label in page
     assert len(re.findall("EUR/MWh", page)) == 4
+
+
+def test_alt_text_may_hold_quotes_and_backslashes(pages, tmp_path):
+    pages(figure("a", 20, tmp_path).replace("Blank.", r"A \"flat\" line, 5 % of a\\b #1."))
+    found = alt_texts(PdfReader(tmp_path / "book.pdf").root_object["/StructTreeRoot"])
+    assert found == [r'A "flat" line, 5 % of a\b #1.']

@@ -19,7 +19,7 @@ import ppalib
 from ppalib.book.publish.build import build
 from ppalib.book.publish.sources import read_book
 from ppalib.data import describe_data
-from tests.book.publish.faults import faults
+from tests.book.publish.faults import alt_texts, faults
 
 PATH = os.environ["PATH"]  # before a route hides Quarto
 NOTEBOOKS = {"first": ["first", "first-solutions"], "second": ["second"], "extra": []}
@@ -228,6 +228,13 @@ def test_a_page_has_mathml_alt_text_and_folds(out):
     assert 'alt="A curve that bends upwards."' in page
     assert '<details class="code-fold">' in page
     assert re.search(r'<details class="callout[^"]*answer">|callout-collapse collapse"', page)
+
+
+@pytest.mark.parametrize("file", ["ppalib.pdf", "slides/talk.pdf"])
+def test_a_figure_in_a_pdf_has_its_alt_text(out, file):
+    texts = alt_texts(PdfReader(out / file).root_object["/StructTreeRoot"])
+    assert "A curve that bends upwards." in texts
+    assert all(texts)
 
 
 def test_the_pdf_has_its_solutions_at_the_back_and_no_folded_code(out):

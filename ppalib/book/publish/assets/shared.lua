@@ -70,6 +70,13 @@ local function pictured(blocks)
   return out .. { open and pandoc.RawBlock("typst", "]") or nil }
 end
 
+-- Pandoc's Typst writer leaves out the alt text. Quarto writes it itself.
+local function described(image)
+  local function quoted(text) return '"' .. text:gsub('[\\"]', "\\%0") .. '"' end
+  local alt, width = quoted(pandoc.utils.stringify(image.caption)), image.attributes.width or "auto"
+  return pandoc.RawInline("typst", ("#box(image(%s, width: %s, alt: %s))"):format(quoted(image.src), width, alt))
+end
+
 function Pandoc(doc)
   if deck then
     doc.blocks = pictured(doc.blocks)
@@ -81,7 +88,7 @@ function Pandoc(doc)
     doc.blocks:insert(pandoc.RawBlock("typst", "#solutions()"))
     solutions:map(function(blocks) doc.blocks:extend(blocks) end)
   end
-  return doc
+  return pdf and not quarto and doc:walk({ Image = described }) or doc
 end
 
 -- The PDF, and the pages made without Quarto, lie at the top of the book.
