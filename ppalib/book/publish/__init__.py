@@ -1,6 +1,5 @@
 """Building the book. This is the only part of ppalib that knows Quarto, Pandoc or Jupyter."""
 
-import warnings
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -9,7 +8,6 @@ from ppalib.errors import InputError
 __all__ = ["build_book"]
 
 _TOOLS = ("ipykernel", "nbclient", "nbformat", "pypandoc", "typst", "yaml")
-_WARNING = "Warning: "
 
 
 def _require_tools() -> None:
@@ -19,11 +17,6 @@ def _require_tools() -> None:
             'Install ppalib with its book extra: pip install "ppalib[book]", '
             'or pip install ".[book]" in a checkout.'
         )
-
-
-def _plain_warnings() -> None:
-    """Print a warning as its message alone, which names the place in the book."""
-    warnings.formatwarning = lambda message, *_, **__: f"{_WARNING}{message}\n"
 
 
 def build_book(out: Path, student: bool = False) -> Path:

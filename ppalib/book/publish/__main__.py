@@ -4,7 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from ppalib.book.publish import _plain_warnings, _require_tools
+from ppalib.book.publish import _require_tools
+from ppalib.book.publish.messages import plain_warnings
 from ppalib.errors import InputError
 from ppalib.support.progress import shown
 
@@ -36,7 +37,7 @@ def main() -> int:
     preview.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
     preview.add_argument("--student", action="store_true", help="leave out the answers")
     preview.add_argument("--draft", action="store_true", help="show frames where a deck embeds from other chapters")
-    _plain_warnings()
+    plain_warnings()
     shown.set(sys.stderr.isatty())
     try:
         for path in _run(parser.parse_args()):

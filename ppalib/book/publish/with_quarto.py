@@ -12,11 +12,11 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from ppalib.book.publish import _WARNING
 from ppalib.book.publish.delivery import claim, claimed, remove
 from ppalib.book.publish.edition import write_edition
 from ppalib.book.publish.execute import fixed_folders
 from ppalib.book.publish.materials import Materials, check, labels, run, side_by_side
+from ppalib.book.publish.messages import WARNING
 from ppalib.book.publish.sources import ASSETS, FONT, Book, Chapter, read_book, stage
 from ppalib.book.publish.typeset import Labels
 from ppalib.book.publish.weave import PLOTS
@@ -132,8 +132,8 @@ def render(book: Book, known: Labels, folder: Path, quarto: str) -> None:
             log.append(re.sub(r"\x1b\[[0-9;]*m", "", line).strip())
             if _STEP.match(log[-1]):
                 bar.update()
-            elif log[-1].startswith(_WARNING):
-                warnings.warn(log[-1].removeprefix(_WARNING), stacklevel=1)
+            elif log[-1].startswith(WARNING):
+                warnings.warn(log[-1].removeprefix(WARNING), stacklevel=1)
     unresolved = [line for line in log if _UNRESOLVED.search(line)]
     if process.returncode or unresolved:
         reached = [step[1] for line in log if (step := _STEP.match(line))]

@@ -5,10 +5,11 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
-from ppalib.book.publish import _plain_warnings, _require_tools
+from ppalib.book.publish import _require_tools
+from ppalib.book.publish.messages import plain_warnings
 from ppalib.errors import InputError
 
-_plain_warnings()
+plain_warnings()
 try:
     _require_tools()
     from ppalib.book.publish.with_quarto import weave
