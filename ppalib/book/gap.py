@@ -15,8 +15,7 @@ from ppalib.market.panel import Panel
 from ppalib.model.paper import PaperModel, fit_paper
 from ppalib.support.arrays import Array
 
-# The longest half-life [h] that each refit's price may have. Solar's search finds no peak under the cap.
-CAPS = {("wind", "capped"): 96.0, ("wind", "slow"): None, ("solar", "slow"): None}
+REFITS = (("wind", "lasting"), ("wind", "slow"), ("solar", "slow"))  # each a technology and a start of the search
 
 
 def headline(model: PaperModel, found: Hedge, monthly: pd.DataFrame) -> pd.Series:
@@ -37,13 +36,13 @@ def headline(model: PaperModel, found: Hedge, monthly: pd.DataFrame) -> pd.Serie
 
 @study(2023, 2024, slow=True, tolerance=0.05)
 def other_peaks(panel: Panel) -> pd.DataFrame:
-    """`headline` for each entry of `CAPS`, refitted from the start that has a slow price mode."""
+    """`headline` for each entry of `REFITS`."""
     columns = {}
-    for (name, label), cap in CAPS.items():
-        best, other = load_model(name, ""), fit_paper(panel, name, starts=("slow",), price_half_life=cap)
+    for name, start in REFITS:
+        best, other = load_model(name, ""), fit_paper(panel, name, starts=(start,))
         assert isinstance(best, PaperModel)
-        columns[name, label] = headline(other, hedge(other.simulate(PPA(name))), load_monthly(""))
-        columns[name, label]["likelihood_lost"] = best.estimate.log_likelihood - other.estimate.log_likelihood
+        columns[name, start] = headline(other, hedge(other.simulate(PPA(name))), load_monthly(""))
+        columns[name, start]["likelihood_lost"] = best.estimate.log_likelihood - other.estimate.log_likelihood
     return pd.DataFrame(columns)
 
 

@@ -1,7 +1,7 @@
 """The paper's model: seasonal levels, an MCARMA residual, an MNIG driver and spikes."""
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -146,7 +146,7 @@ def _decompose(
 
 
 def _calibrate(
-    panel: Panel, technology: str, real_modes: int, periods: tuple[float, ...], search: dict[str, Any]
+    panel: Panel, technology: str, real_modes: int, periods: tuple[float, ...], starts: tuple[str, ...]
 ) -> PaperModel:
     level, production = fit_price_level(panel), fit_production_map(panel, technology)
     price, residual = panel[PRICE].to_numpy(), _price_residual(panel, level)
@@ -158,7 +158,7 @@ def _calibrate(
         str(panel.months[0]),
         str(panel.months[-1]),
     )
-    pair = fit_pair(states, f"{technology} on {start} to {end}", real_modes, periods, **search)
+    pair = fit_pair(states, f"{technology} on {start} to {end}", real_modes, periods, starts=starts)
     known = np.searchsorted(panel.hours, _last_day(panel.zone, end))
     state = np.r_[pair.process.filter(states[:known]).next_state, parts["spike"].iloc[known - 1]]
     source = "simulated data" if panel.simulated else "observed data"
@@ -173,7 +173,6 @@ def fit_paper(
     periods: tuple[float, ...] = (24, 12),
     *,
     starts: tuple[str, ...] = STARTS,
-    price_half_life: float | None = None,
 ) -> PaperModel:
     """Fit every part of the paper's model to all of `panel`, or fetch that fit from the cache.
 
@@ -181,5 +180,4 @@ def fit_paper(
     """
     optional = [TEMPERATURE, LOAD] if check_technology(technology) == "wind" else [TEMPERATURE]
     window = fitting_window(panel, PRICE, technology, *(name for name in optional if name in panel))
-    search = {"starts": starts, "price_half_life": price_half_life}
-    return PaperModel._fitted(window, _calibrate, technology, real_modes, periods, search)
+    return PaperModel._fitted(window, _calibrate, technology, real_modes, periods, starts)

@@ -21,7 +21,8 @@ SLOWEST = 1e-3  # 1/h: two years of data cannot tell a slower mode from a shift 
 BURN_IN = 168  # hours of recovered increments that still feel the unknown first state
 SEPARATION = 1.5  # least ratio of two real rates: modal coordinates need distinct modes
 DETUNING = 0.15  # how far an oscillator's log period may move from its calendar period
-STARTS = ("slow", "fast")
+STARTS = ("slow", "fast")  # those of a default search
+_MODES = {"slow": ("slow", "slow"), "fast": ("fast", "fast"), "lasting": ("lasting", "fast")}  # weather's, price's
 ROUGH, FINE = 0.3, 3e-3  # a climb ends when a step gains fewer points of log-likelihood than this
 
 
@@ -36,10 +37,13 @@ class _Layout:
     def order(self) -> int:
         return self.real + 2 * len(self.periods)
 
-    def start(self, fast: bool = False) -> Array:
-        """Rows: a neutral start, the lower and the upper bounds. `fast` narrows them to the start of that name."""
+    def start(self, modes: str = "slow") -> Array:
+        """Rows: a neutral start, the lower and the upper bounds. Fast and lasting `modes` narrow them."""
+        fast = modes == "fast"
         rates = np.r_[0.03, 0.8 * 2.0 ** np.arange(self.real - 1)] if fast else np.geomspace(0.01, 0.5, self.real)
-        rows = [(rates[0], 0.02 if fast else SLOWEST, 3.0)]
+        rows = [
+            (1.5 * SLOWEST, SLOWEST, 2 * SLOWEST) if modes == "lasting" else (rates[0], 0.02 if fast else SLOWEST, 3.0)
+        ]
         rows += [(gap, 25 if fast and not i else SEPARATION, 1e3) for i, gap in enumerate(rates[1:] / rates[:-1])]
         frequencies = 2 * np.pi / np.array(self.periods)
         for frequency in frequencies:
@@ -118,7 +122,7 @@ class Estimate:
         return pd.DataFrame(columns, index=pd.Index(self.names, name="parameter"))
 
 
-def _spectral_start(layout: _Layout, data: Array, fast: bool) -> Array:
+def _spectral_start(layout: _Layout, data: Array, name: str) -> Array:
     """Match each coordinate's Welch spectrum in logarithms, then regress the cross-spectrum on the modes."""
     frequency, density = scipy.signal.csd(data.T[:, None], data.T[None], nperseg=min(2016, len(data) // 4))
     s, density = 2j * np.pi * frequency[1:], density[..., 1:] / 2
@@ -136,10 +140,9 @@ def _spectral_start(layout: _Layout, data: Array, fast: bool) -> Array:
     def misfit(vector: Array, target: Array) -> Array:
         return weight * np.log(np.abs(basis(vector)[1]) ** 2 / target)
 
-    start, *bounds = layout.start(fast)
     first, second = (
         scipy.optimize.least_squares(misfit, start, bounds=bounds, args=(target,), max_nfev=40, ftol=1e-4).x
-        for target in (own, unexplained)
+        for target, (start, *bounds) in zip((own, unexplained), map(layout.start, _MODES[name]), strict=True)
     )
     (states, response), (price_states, _) = basis(first), basis(second)
     precision = 1 / np.sqrt(unexplained)
@@ -211,7 +214,6 @@ def fit_mcarma(
     max_steps: int = 400,
     *,
     starts: Sequence[str] = STARTS,
-    price_half_life: float | None = None,
 ) -> tuple[MCARMA, Estimate]:
     """Maximise the exact Kalman quasi-likelihood of two zero-mean hourly series.
 
@@ -227,19 +229,16 @@ def fit_mcarma(
         The limit of each climb. A fit that reaches it is returned with ``converged`` false.
     starts
         ``"slow"`` may begin with modes that last for weeks. ``"fast"`` begins with one real mode of about a
-        day, and the others of an hour or less.
-    price_half_life
-        The longest half-life [h] that a real mode of the price may have. The default is 29 days.
+        day, and the others of an hour or less. ``"lasting"`` begins like that for the price, but with a mode of
+        weeks in the weather.
     """
     values, layout = np.asarray(data, float), _Layout(real_modes, tuple(periods))
     if values.ndim != 2 or values.shape[1] != 2 or len(values) < 1000 or not np.isfinite(values).all():
         raise InputError(f"an MCARMA fit needs two columns of at least 1,000 finite values, not {values.shape}")
     if real_modes < 1 or any(period < 2.5 for period in periods):
         raise InputError("an MCARMA needs a real mode, and oscillators slower than 2.5 hours")
-    if not starts or not set(starts) <= set(STARTS):
-        raise InputError(f"starts must list any of {STARTS}, not {starts!r}")
-    if price_half_life is not None and not 1 <= price_half_life < np.inf:
-        raise InputError(f"price_half_life must be an hour or more, not {price_half_life}")
+    if not starts or not set(starts) <= set(_MODES):
+        raise InputError(f"starts must list any of {tuple(_MODES)}, not {starts!r}")
     units = values.std(axis=0)
     if units.min() < 1e-6:
         raise InputError("a series is constant once its seasonality is removed, so no dynamics can be fitted")
@@ -247,11 +246,9 @@ def fit_mcarma(
 
     (_, least, most), cross = layout.start(), np.full(2 * layout.order, 10.0)
     lower, upper = np.r_[least, least, -cross], np.r_[most, most, cross]
-    if price_half_life is not None:
-        lower[len(least)] = np.log(np.log(2) / price_half_life)
     with threadpool_limits(1), progress(None, "Fitting", "steps") as bar:
         climb = partial(_climb, layout, scaled, bounds=(lower, upper), steps=max_steps, tick=bar.update)
-        points = [_spectral_start(layout, scaled, name == "fast").clip(lower, upper) for name in starts]
+        points = [_spectral_start(layout, scaled, name).clip(lower, upper) for name in starts]
         start, best = min(((point, climb(point, ROUGH)) for point in points), key=lambda pair: pair[1].cost)
         result = climb(best.x, FINE)
         free = np.minimum(result.x - lower, upper - result.x) > 1e-3

@@ -80,14 +80,14 @@ def test_the_fit_keeps_the_higher_peak_of_the_observed_solar_data(observed):
     assert both.log_likelihood > slow.log_likelihood + 24.5
 
 
-def test_a_cap_binds_the_half_life_of_the_price_alone(heavy_tailed):
-    process, _ = fit_mcarma(heavy_tailed[0][:6000], 2, (24,), starts=["slow"], price_half_life=8)
-    longest = process.modes().query("period.isna()").groupby("coordinate")["half_life"].max()
-    assert longest["price"] == pytest.approx(8, rel=0.02)  # 46 hours were planted
-    assert longest["renewable"] > 12
+def test_the_lasting_start_has_slow_weather_and_a_fast_price(heavy_tailed):
+    layout, data = estimation._Layout(2, (24,)), heavy_tailed[0][:6000]
+    start = layout.describe(estimation._spectral_start(layout, data / data.std(axis=0), "lasting"), np.ones(2))
+    assert np.log(2) / start["renewable rate 1"] > 14 * 24  # 23 hours were planted
+    assert np.log(2) / start["price rate 1"] < 36  # and here 46
 
 
-@pytest.mark.parametrize("search", [{"starts": "slow"}, {"starts": ()}, {"price_half_life": 0}])
+@pytest.mark.parametrize("search", [{"starts": "slow"}, {"starts": ()}, {"starts": ["medium"]}])
 def test_an_unusable_search_is_named(heavy_tailed, search):
     with pytest.raises(InputError, match=next(iter(search))):
         fit_mcarma(heavy_tailed[0], **search)
