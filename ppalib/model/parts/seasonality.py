@@ -1,6 +1,8 @@
 """Seasonal levels of price and load, and the calendar regressors (the book's chapter on estimation)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -26,25 +28,33 @@ def harmonics(times: pd.DatetimeIndex, count: int) -> Array:
     return np.hstack([np.sin(angle), np.cos(angle)])[times.day_of_year]
 
 
-def interactions(left: Array, right: Array) -> Array:
-    """The product of every column of `left` with every column of `right`."""
-    return (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
+def _design(width: int, *terms: tuple[Array | pd.Index | int, Array]) -> Array:
+    """A matrix of zeros but for the `terms`: each is every row's first column, and the values from there on."""
+    design = np.zeros((len(terms[0][1]), width))
+    for first, values in terms:
+        np.put_along_axis(design, np.reshape(first, (-1, 1)) + np.arange(values.shape[1]), values, axis=1)
+    return design
 
 
 def calendar_design(hours: pd.DatetimeIndex) -> Array:
-    """The paper's calendar-Fourier regressors for a weather state. Weather follows the sun, so all is UTC."""
-    hour, month = dummies(hours.hour, 24)[:, 1:], dummies(hours.month - 1, 12)[:, 1:]
-    return np.column_stack(
-        [np.ones(len(hours)), hour, month, harmonics(hours, 3), interactions(hour, harmonics(hours, 2))]
-    )
+    """The paper's calendar-Fourier regressors for a weather state. Weather follows the sun, so all is UTC.
+
+    They are a constant, the hours and months but the first, three harmonics, and two in each of those hours.
+    """
+    hour, month, one = np.asarray(hours.hour), np.asarray(hours.month) - 1, np.ones((len(hours), 1))
+    levels = (0, one), (hour, one), (np.where(month, 23 + month, 0), one)
+    # Midnight's harmonics would land on the plain ones, which come after them and so stand.
+    return _design(CALENDAR_TERMS, *levels, (37 + 4 * hour, harmonics(hours, 2)), (35, harmonics(hours, 3)))
+
+
+def _predict(design: Callable[[pd.DatetimeIndex], Array], hours: pd.DatetimeIndex, coefficients: Array) -> Array:
+    """design(hours) @ coefficients, about a year at a time, so that a long tenor needs no large matrix."""
+    return np.concatenate([design(hours[i : i + 9000]) @ coefficients for i in range(0, len(hours), 9000)])
 
 
 def calendar_level(hours: pd.DatetimeIndex, coefficients: Array) -> Array:
-    """``calendar_design(hours) @ coefficients``, without that large matrix."""
-    constant, hour, month, season, drift = np.split(coefficients, [1, 24, 35, 41])
-    drift = np.r_[np.zeros(4), drift].reshape(24, 4)[hours.hour] * harmonics(hours, 2)
-    steps = np.r_[0, hour][hours.hour] + np.r_[0, month][hours.month - 1]
-    return constant + steps + harmonics(hours, 3) @ season + drift.sum(axis=1)
+    """The level that `coefficients` on `calendar_design` give."""
+    return _predict(calendar_design, hours, coefficients)
 
 
 def regress(design: Array, target: Array) -> Array:
@@ -132,18 +142,13 @@ def fit_price_level(panel: Panel) -> PriceLevel:
     return PriceLevel(float(price.mean()), fitted[:-2], fitted[-2:], climate, profile)
 
 
-def _load_terms(zone: Zone, hours: pd.DatetimeIndex) -> tuple[Array, Array, Array]:
-    """Each hour's cell (its kind of day and its hour), its harmonics, and its three kinds of special day."""
-    local = zone.local(hours)
-    year_end = (local.month == 12) & (local.day >= 24) | (local.month == 1) & (local.day <= 2)
-    special = np.column_stack([local.day_of_week == 0, local.day_of_week == 4, year_end])
-    return 24 * _day_type(zone, hours) + np.asarray(local.hour), harmonics(local, 2), special
-
-
 def load_design(zone: Zone, hours: pd.DatetimeIndex) -> Array:
     """Regressors for load: hours by kind of day and by season, Monday, Friday and the turn of the year."""
-    cell, season, special = _load_terms(zone, hours)
-    return np.column_stack([dummies(cell, 72), interactions(dummies(cell % 24, 24), season), special])
+    local = zone.local(hours)
+    year_end = (local.month == 12) & (local.day >= 24) | (local.month == 1) & (local.day <= 2)
+    hour, days = np.asarray(local.hour), np.column_stack([local.day_of_week == 0, local.day_of_week == 4, year_end])
+    cells = 24 * _day_type(zone, hours) + hour, np.ones((len(hours), 1))
+    return _design(171, cells, (72 + 4 * hour, harmonics(local, 2)), (168, days))
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,8 +163,7 @@ class LoadLevel:
 
     def at(self, zone: Zone, hours: pd.DatetimeIndex) -> Array:
         """Expected load over the window's mean load."""
-        (cell, season, special), (cells, drift, days) = _load_terms(zone, hours), np.split(self.coefficients, [72, 168])
-        return cells[cell] + (drift.reshape(24, 4)[cell % 24] * season).sum(axis=1) + special @ days
+        return _predict(partial(load_design, zone), hours, self.coefficients)
 
 
 def fit_load_level(panel: Panel) -> LoadLevel:

@@ -5,7 +5,7 @@ from scipy import optimize
 
 from ppalib import Panel, Zone
 from ppalib.model.parts.production import clear_sky_envelope, fit_production_map, huber_fit
-from ppalib.model.parts.seasonality import LoadLevel, calendar_design, calendar_level, fit_price_level, load_design
+from ppalib.model.parts.seasonality import calendar_design, fit_price_level, load_design
 
 ZONE = Zone()
 HOURS = ZONE.hours("2023", "2024")
@@ -59,7 +59,18 @@ def test_the_inverse_map_undoes_the_state_map(stand_in, technology):
     np.testing.assert_allclose(curves.capacity_factor(latent - curves.level)[inside], panel[technology][inside])
 
 
-def test_levels_are_their_regressors_times_their_coefficients():
-    weather, load = np.split(np.random.default_rng(0).normal(size=133 + 171), [133])
-    np.testing.assert_allclose(calendar_level(HOURS, weather), calendar_design(HOURS) @ weather, atol=1e-12)
-    np.testing.assert_allclose(LoadLevel(1.0, load).at(ZONE, HOURS), load_design(ZONE, HOURS) @ load, atol=1e-12)
+def test_the_regressors_are_indicators_and_their_products_with_harmonics():
+    def waves(times, count):
+        angle = np.outer(2 * np.pi * times.day_of_year / 365.25, np.arange(1, count + 1))
+        return np.hstack([np.sin(angle), np.cos(angle)])
+
+    def by_hour(times):
+        return np.hstack([waves(times, 2) * (times.hour == hour)[:, None] for hour in range(24)])
+
+    hours, months = np.eye(24)[HOURS.hour, 1:], np.eye(12)[HOURS.month - 1, 1:]
+    wanted = np.column_stack([np.ones(len(HOURS)), hours, months, waves(HOURS, 3), by_hour(HOURS)[:, 4:]])
+    np.testing.assert_allclose(calendar_design(HOURS), wanted, atol=1e-15)
+    load = load_design(ZONE, HOURS)
+    np.testing.assert_array_equal(load[:, :72].reshape(-1, 3, 24).sum(axis=1), np.eye(24)[LOCAL.hour])
+    np.testing.assert_allclose(load[:, 72:168], by_hour(LOCAL), atol=1e-15)
+    np.testing.assert_array_equal(load[:, 168:170], np.eye(7)[LOCAL.day_of_week][:, [0, 4]])
