@@ -40,6 +40,7 @@ def pandoc(folder: Path, *arguments: str) -> str:
     """Run Pandoc on no input: the first filter reads the chapters that `book.json` lists."""
     command = [
         pypandoc.get_pandoc_path(),
+        *("+RTS", "-A32m", "-O256m", "-RTS"),  # with more room, Pandoc spends far less time collecting garbage
         "--from=markdown",
         "--metadata-file=metadata.json",
         f"--lua-filter={ASSETS / 'crossref.lua'}",
