@@ -3,7 +3,6 @@
 import io
 import os
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +11,7 @@ from matplotlib.image import imread
 from playwright.sync_api import sync_playwright
 
 from ppalib.book.publish.build import build
+from ppalib.book.publish.sources import read_book
 from ppalib.support.style import COLOURS
 
 CHROMIUM, PATH = shutil.which("chromium"), os.environ["PATH"]
@@ -54,7 +54,9 @@ def page(request, tmp_path_factory, copy_sample):
     if request.param == "quarto" and not shutil.which("quarto"):
         pytest.skip("Quarto is not on the PATH.")
     folder = tmp_path_factory.mktemp(request.param)
-    book = replace(copy_sample(folder / "sample"), slides=())
+    root = copy_sample(folder / "sample").root
+    shutil.rmtree(root / "slides")  # from the disk, where Quarto's engine looks: the deck needs the chapters' figures
+    book = read_book(root)
     for name, text in [("index", "# Preface {.unnumbered}"), ("chapters/first", "# One"), ("chapters/extra", "# More")]:
         (book.root / f"{name}.qmd").write_text(text + "\n", encoding="utf-8")
     (book.root / "chapters/second.qmd").write_text(CHAPTER, encoding="utf-8")
