@@ -170,9 +170,9 @@ class Ledger:
                 group.add(month, prices[tail], -volumes[group.source][tail] * late, discount)
         return found
 
-    def settled_base(self, months: Array) -> Array:
-        """What 1 MW of baseload has earned so far in each of `months` [EUR], shape (months, paths)."""
-        return self.market[months].sum(axis=1)
+    def settled_base(self, month: int) -> Array:
+        """What 1 MW of baseload has earned so far in `month` on each path [EUR]."""
+        return self.market[month, 0] + self.market[month, 1]
 
     def totals(self, precision: type = float) -> dict[str, Array]:
         """``base``, ``peak`` and each account (paths, months), those with clauses in the given `precision`.

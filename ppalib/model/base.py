@@ -125,10 +125,9 @@ class Model:
         key = ["sample", storage.to_json(self), schedule.months[0], schedule.months[-1], paths, seed]
 
         def compute() -> dict[str, Array]:
-            with threadpool_limits(1):
-                return simulation.sample(self._engine(schedule, realised, None), schedule, paths, seed)
+            return simulation.sample(self._engine(schedule, realised, None), schedule, paths, seed)
 
-        series = cached(key + panel_key(realised), compute)
+        series = _simulated(key + panel_key(realised), compute)
         return simulation.Paths(schedule.hours, {name: values.astype(float) for name, values in series.items()})
 
     def simulate(
@@ -233,15 +232,24 @@ class Model:
         simulation.check_request(paths, seed, size + 24 * len(schedule.times))
 
         def compute() -> dict[str, Array]:
-            with threadpool_limits(1):  # BLAS's idle threads would spin on the cores that the blocks need
-                engine = self._engine(schedule, realised, curve)
-                return simulation.Job(engine, accounts, schedule, plants, paths, seed).run(executor)
+            engine = self._engine(schedule, realised, curve)
+            return simulation.Job(engine, accounts, schedule, plants, paths, seed).run(executor)
 
         # The sums are for 1 MW and before the strike and fees, so a change to those needs no new paths.
         key = [storage.to_json(self), list(accounts), np.array(list(accounts.values())), paths, seed, curve]
         key += [schedule.discount, schedule.hours[0], schedule.valuation, schedule.rebalance]
         key += [*(part for plant in plants for part in vars(plant).values()), *panel_key(realised)]
-        return cached(key, compute)
+        return _simulated(key, compute)
+
+
+def _simulated(key: Sequence[object], compute: Callable[[], dict[str, Array]]) -> dict[str, Array]:
+    """Like `cached`, with BLAS kept to one thread, as its idle ones would spin on the cores that the blocks need."""
+
+    def alone() -> dict[str, Array]:
+        with threadpool_limits(1):
+            return compute()
+
+    return cached(key, alone)
 
 
 def _on_hours(forward: pd.Series, hours: pd.DatetimeIndex) -> Array:

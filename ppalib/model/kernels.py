@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ppalib.model.vectors import absolute, fma, load, recast, signed, sqrt, store, where
+from ppalib.model.vectors import REGISTER, absolute, fma, load, recast, signed, sqrt, store, where
 from ppalib.support.arrays import Array
 from ppalib.support.jit import njit
 
 LANES = 256  # paths in a block
 STREAMS = 5
 _HALF = LANES // 2
-_STEP, _WIDE = 16, 32  # paths in a vector, and in one whose operations must wait for each other
+_STEP, _WIDE = 2 * REGISTER, 4 * REGISTER  # paths in a vector, and in one whose operations must wait for each other
 f32, i32, u32 = np.float32, np.int32, np.uint32
 Vector = Any  # see `vectors`
 _HASHES = np.r_[0x8B51F9DD, [0x58F38DED] * (STREAMS * 4 * LANES)].cumprod(dtype=u32)
@@ -35,14 +35,16 @@ def empty(*shape: int) -> Array:
 
 
 class Scratch:
-    """Room for a month of `count` series, which each step of a block uses again."""
+    """Room for a month of some series, which each step of a block uses again."""
 
-    def __init__(self, count: int) -> None:
-        self.count, self.room = count, empty(count * 745 * LANES)
+    def __init__(self) -> None:
+        self.room = np.empty(0, f32)
 
-    def __call__(self, hours: int) -> Array:
+    def __call__(self, count: int, hours: int) -> Array:
         """An array (count, hours, LANES), which the next call overwrites."""
-        return self.room[: self.count * hours * LANES].reshape(self.count, hours, LANES)
+        if len(self.room) < count * hours * LANES:
+            self.room = empty(count * max(hours, 745) * LANES)
+        return self.room[: count * hours * LANES].reshape(count, hours, LANES)
 
 
 def seed_block(seed: int, block: int) -> Array:
@@ -278,20 +280,6 @@ def advance_paper(
         state[-3, p], state[-2, p] = price[-1, p], factor[-1, p]
 
 
-@njit(cache=True)  # too brief to be worth handing the interpreter to another thread, as NumPy would
-def affine(weights: Array, state: Array) -> Array:
-    """The first column of `weights`, plus the product of the others with `state` (variables, LANES)."""
-    out = np.empty((len(weights), LANES))
-    for i in range(len(weights)):
-        out[i] = weights[i, 0]
-        for j in range(len(state)):
-            weight = weights[i, j + 1]
-            if weight != 0:
-                for p in range(LANES):
-                    out[i, p] += weight * state[j, p]
-    return out
-
-
 @compiled
 def decayed(jumps: Array, decay: float) -> Array:
     """What a state holds after each hour, if it keeps the share `decay` and then gains that hour's jump."""
@@ -393,45 +381,92 @@ def clear_market(
 
 
 @compiled
-def step_level(random: Array, state: Array, keep: Array, steps: Array, out: Array) -> None:
-    """Move the level's two factors on, a day for each row of `out`, which gets their exponential over its mean.
+def step_level(random: Array, state: Array, step: Array, out: Array) -> None:
+    """Move the level's two factors on by a day. The first row of `out` (2, LANES) gets their exponential over its mean.
 
-    Each row of `steps` has the three entries of a day's Cholesky factor, and half the variance so far.
+    `step` has the share that each keeps, the three entries of the day's Cholesky factor, and half the variance so far.
     """
-    draws = _aligned(2)
-    for day in range(len(out)):
-        fill_normal(random, draws)
-        a, b, c, half = steps[day, 0], steps[day, 1], steps[day, 2], steps[day, 3]
-        for p in range(0, LANES, _STEP):
-            fast = keep[0] * _at(state, 0, p) + a * _at(draws, 0, p)
-            slow = keep[1] * _at(state, 1, p) + b * _at(draws, 0, p) + c * _at(draws, 1, p)
-            store(state, (0, p), fast)
-            store(state, (1, p), slow)
-            store(out, (day, p), _exp(fast + slow - half))
+    fill_normal(random, out)
+    for p in range(0, LANES, _STEP):
+        fast = step[0] * _at(state, 0, p) + step[2] * _at(out, 0, p)
+        slow = step[1] * _at(state, 1, p) + step[3] * _at(out, 0, p) + step[4] * _at(out, 1, p)
+        store(state, (0, p), fast)
+        store(state, (1, p), slow)
+        store(out, (0, p), _exp(fast + slow - step[5]))
+
+
+@inlined
+def _scale_by_level(level: Array, evenly: Array, plan: Array, states: Array, price: Array, sums: Array) -> None:
+    """Turn a day's `price` into mean level × `evenly` × `level` × price + shift. `plan` has the first and last by hour.
+
+    `sums` gains the total of `level`, that of its product with each state, and the price's.
+    """
+    total = _aligned(5)
+    for p in range(0, LANES, _STEP):
+        even, factor = _at(evenly, p), _at(level, p)
+        wind = solar = demand = gap = value = 0 * even
+        for t in range(len(price)):
+            paid = fma(plan[t, 0] * even * factor, _at(price, t, p), plan[t, 1])
+            store(price, (t, p), paid)
+            wind, solar = wind + _at(states, 0, t, p), solar + _at(states, 1, t, p)
+            demand, gap, value = demand + _at(states, 2, t, p), gap + _at(states, 3, t, p), value + paid
+        for row, each in enumerate((wind * factor, solar * factor, demand * factor, gap * factor, value)):
+            store(total, (row, p), each)
+    for p in range(LANES):
+        sums[0, p] += len(price) * level[p]
+    for row in range(5):
+        for p in range(LANES):
+            sums[row + 1, p] += total[row, p]
 
 
 @compiled
-def scale_by_level(
-    daily: Array, days: Array, evenly: Array, plan: Array, states: Array, level: Array, price: Array, sums: Array
+def advance_market(
+    random: Array,
+    state: Array,
+    laws: tuple[Array, ...],
+    days: Array,
+    steps: Array,
+    hourly: tuple[Array, ...],
+    month: tuple[Array, ...],
+    sums: Array,
+    rows: Array,
+    out: Array,
 ) -> None:
-    """Turn `price` into mean level × `evenly` × `daily` factor × price + shift. `plan` has the first and last by hour.
+    """Fill `out` with some hourly series, between the edges `days` of days in one month.
 
-    `level` gets the factor by hour. `sums` gains its total, that of its product with each state, and the price's.
+    It finishes each day before the next, so that the series which are not asked for never leave the processor's cache.
+
+    Parameters
+    ----------
+    state
+        The modes of the two pairs, the spike, and the level's two factors.
+    laws
+        Those of `advance_pair` for each pair. Then that of `add_spikes` with its limit, or an empty one.
+    steps
+        Each day's `step` of `step_level`.
+    hourly
+        The `climate` of `clear_market`, and the `plan` of `_scale_by_level`, over all of delivery.
+    month
+        The `lanes`, `curve` and `constants` of `clear_market`, and the `evenly` of `_scale_by_level`.
+    rows
+        The series to keep, counted through the `states` of `clear_market`, its `out`, and last the level.
     """
-    total = _aligned(5)
+    longest = np.diff(days).max()
+    room, level, split = _aligned(8 * longest), _aligned(2), len(laws[0])
     for day in range(len(days) - 1):
-        total[:] = 0
-        for t in range(days[day], days[day + 1]):
-            mean, shift = plan[t, 0], plan[t, 1]
-            for p in range(0, LANES, _STEP):
-                paid = fma(mean * _at(evenly, p) * _at(daily, day, p), _at(price, t, p), shift)
-                store(price, (t, p), paid)
-                store(level, (t, p), _at(daily, day, p))
-                store(total, (4, p), _at(total, 4, p) + paid)
-                for i in range(4):
-                    store(total, (i, p), _at(total, i, p) + _at(states, i, t, p))
-        for p in range(LANES):
-            sums[0, p] += (days[day + 1] - days[day]) * daily[day, p]
-        for i in range(5):
-            for p in range(LANES):
-                sums[i + 1, p] += total[i, p] * (daily[day, p] if i < 4 else f32(1))
+        begin, end = days[day], days[day + 1]
+        series = room[: 8 * (end - begin)].reshape(8, end - begin, LANES)
+        states, cleared = series[:4], series[4:]
+        advance_pair(random[0], state[:split], laws[0], laws[1], states[:2])
+        advance_pair(random[1], state[split:-3], laws[2], laws[3], states[2:])
+        step_level(random[3], state[-2:], steps[day], level)
+        climate, edges = hourly[0][:, begin:end].copy(), np.array([0, end - begin])
+        clear_market(states, climate, edges, month[0], month[1], month[2], cleared)
+        if len(laws[4]):
+            add_spikes(random[2], state[-3], laws[4], cleared[2], f32(-1), np.full(longest, laws[4][-1]), cleared[3])
+        _scale_by_level(level[0], month[3], hourly[1][begin:end], states, cleared[3], sums)
+        for i, row in enumerate(rows):
+            for t in range(end - begin):
+                source = series[row, t] if row < len(series) else level[0]
+                for p in range(0, LANES, _STEP):
+                    store(out, (i, begin - days[0] + t, p), _at(source, p))

@@ -1,7 +1,7 @@
 """Run a model's paths in independent blocks and reduce them as they go."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -37,17 +37,20 @@ class Engine(Protocol):
     def start(self, random: Array) -> Any:
         """The state of a block of paths at the first trading time. The last random stream is not its own."""
 
-    def advance(self, state: Any, begin: int, end: int) -> dict[str, Array]:
-        """Move the state on. Returns series of shape (hours, LANES).
+    def advance(self, state: Any, begin: int, end: int, wanted: Sequence[str] = ...) -> dict[str, Array]:
+        """Move the state on. Returns series of shape (hours, LANES): all of them, or at least those `wanted`.
 
-        They include ``price``, and either ``capacity_factor`` or one for each technology.
+        There are ``price``, and either ``capacity_factor`` or one for each technology.
         """
 
     def surprises(self, state: Any) -> Array:
         """At the end, sums over each month's hours whose mean is exactly zero, shape (months, controls, LANES)."""
 
-    def outlook(self, state: Any, legs: Array) -> tuple[Array, Array]:
-        """When `legs` trade, what they are still expected to settle, and the hedge state. Each is (rows, LANES)."""
+    def outlook(self, state: Any, legs: Array, marks: Array) -> Array:
+        """When `legs` trade, set their rows of `marks` to what they are still expected to settle.
+
+        Returns the hedge state. Both are (rows, LANES).
+        """
 
 
 def check_request(paths: int, seed: int, bytes_per_path: float) -> None:
@@ -113,15 +116,16 @@ class Job:
         local = [seed_block(int(self.seed) + (number << 64), block)[-1] for number in range(len(self.plants))]
         shocks = [normals(stream, 1)[0] for stream in local]
         sources = {source._replace(ceiling=1.0) for source, _ in self.accounts} - {FLAT}
+        wanted = ["price", *{source.technology for source in sources}]
         state, ledger = engine.start(seed_block(self.seed, block)), Ledger(self.accounts, schedule, count)
-        marks, known = np.empty((len(schedule.leg_time), count), f32), list[Array]()
+        marks, known = np.empty((len(schedule.leg_time), LANES), f32), list[Array]()
         for begin, end in pairwise(np.union1d(schedule.times, schedule.edges).tolist()):
             if len(known) < len(schedule.times) and begin == schedule.times[len(known)]:
                 legs = traded[len(known)]
-                remaining, variables = engine.outlook(state, legs)
-                marks[legs] = ledger.settled_base(schedule.leg_month[legs]) + remaining[:, :count]
-                known.append(variables[:, :count].astype(f32))
-            series = engine.advance(state, begin, end)
+                known.append(engine.outlook(state, legs, marks))
+                if begin > schedule.edges[month := schedule.leg_month[legs[0]]]:  # only the front month can have begun
+                    marks[legs[0], :count] += ledger.settled_base(month)
+            series = engine.advance(state, begin, end, wanted)
             if begin < 0:
                 continue
             factors: dict[Source, Array] = {}
@@ -131,7 +135,7 @@ class Job:
                     factor = self.plants[k].follow(local[k], shocks[k], ratios[k][begin:end], factor)
                 factors[source] = factor
             ledger.add(begin, series["price"], factors)
-        more = {"marks": marks.T, "state": np.array(known).transpose(2, 0, 1)}
+        more = {"marks": marks.T[:count], "state": np.array(known).transpose(2, 0, 1)[:count]}
         totals = ledger.totals(f32 if len(self.accounts) > MANY_ACCOUNTS else float)
         return totals | more | {"controls": engine.surprises(state)[:, :, :count].astype(f32).T}
 

@@ -12,9 +12,12 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import models, overload, register_model
 
+_STATED = config.CPU_FEATURES  # type: ignore[attr-defined]
+REGISTER = 16 if "+avx512f" in (codegen.get_host_cpu_features() if _STATED is None else _STATED) else 8
+"""The numbers in one of the processor's registers. A vector's width changes its speed, and no result."""
 intrinsic: Any = extending.intrinsic  # its functions are called without their first argument
 _ELEMENTS: dict[Any, Any] = {types.float32: ir.FloatType(), types.uint32: ir.IntType(32), types.boolean: ir.IntType(1)}
 

@@ -11,6 +11,7 @@ import ppalib
 from benchmarks import reference
 from ppalib import PPA, InputError, Scenarios
 from ppalib.hedging.futures import leg_gains
+from ppalib.model import vectors
 
 
 def assert_zero_mean(per_path, deviations=4.0, rounding=0.0):
@@ -85,15 +86,28 @@ def test_more_paths_extend_fewer_and_another_seed_differs(model):
     assert len(np.unique(np.r_[many, other])) == 700
 
 
-def test_the_thread_count_changes_no_bit():
+def fingerprints(**settings):
+    """Of both models' settlements and marks, from a process with these environment variables."""
     code = (
-        "import hashlib, ppalib;"
-        "s = ppalib.load_model('wind').simulate(ppalib.PPA('wind', end='2025-02'), 1500);"
-        "print(hashlib.sha256(s.revenue.tobytes() + s.mean_price.tobytes() + s.marks.tobytes()).hexdigest())"
+        "import hashlib, ppalib\n"
+        "for name in ('wind', 'market'):\n"
+        "    s = ppalib.load_model(name).simulate(ppalib.PPA('wind', end='2025-02'), 1500)\n"
+        "    print(hashlib.sha256(s.revenue.tobytes() + s.marks.tobytes()).hexdigest())\n"
+        "    print(hashlib.sha256(s.mean_price.tobytes()).hexdigest())"
     )
-    settings = [os.environ | {"NUMBA_NUM_THREADS": count, "PPALIB_NO_CACHE": "1"} for count in "15"]
-    one, five = (subprocess.check_output([sys.executable, "-c", code], env=env) for env in settings)
-    assert one == five
+    environment = os.environ | settings | {"PPALIB_NO_CACHE": "1"}
+    return subprocess.check_output([sys.executable, "-c", code], env=environment).split()
+
+
+def test_the_thread_count_changes_no_bit():
+    one, five = (fingerprints(NUMBA_NUM_THREADS=count) for count in "15")
+    assert len(set(one)) == 4 and one == five
+
+
+@pytest.mark.skipif(vectors.REGISTER == 8, reason="this processor has no AVX-512, so its vectors have only one width")
+def test_the_width_of_the_vectors_changes_no_path(tmp_path):
+    narrow = fingerprints(NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="+avx2,+fma", NUMBA_CACHE_DIR=str(tmp_path))
+    assert narrow[::2] == fingerprints()[::2]  # the order of a sum across paths is the compiler's
 
 
 def test_realised_load_and_temperature_enter_only_when_asked(stand_in):

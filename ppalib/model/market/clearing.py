@@ -128,12 +128,11 @@ class Clearing:
         curve, outlook = market.curve, market.outlook
         self.standing, self.added = market.sizes(month)
         self.weights, self.tilt, self.output = curve.weights, tilt, market.fleet.output
-        self.errors = outlook.errors[:, None] * (month > pd.Period(market.end))
+        self.ahead = month > pd.Period(market.end)
+        self.errors = outlook.errors[:, None] * self.ahead
         usual = np.array([market.fleet.wind.mean(), market.fleet.solar.mean()]) / market.load.mean
-        fall = (curve.weights * market.fleet.output) @ ((self.standing - usual)[:, None] + self.added[:2]) - self.added[
-            3
-        ]
-        self.offset = outlook.adaptation * fall * (month > pd.Period(market.end))
+        grown = (self.standing - usual)[:, None] + self.added[:2]
+        self.offset = outlook.adaptation * ((curve.weights * self.output) @ grown - self.added[3]) * self.ahead
         slopes = np.diff(curve.prices) / np.maximum(np.diff(curve.knots), 1e-12)
         self.curve = np.array([np.diff(curve.knots), slopes], f32)
         foot = -1e3 if market.additive else curve.load_at(0.0)

@@ -1,6 +1,6 @@
 """The market model laid out on a schedule: its hourly step and its futures marks."""
 
-from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy import linalg
 
 from ppalib.contract.schedule import STACK, Schedule
 from ppalib.market.calendar import HOURS_PER_YEAR, WEEK
-from ppalib.model import kernels
+from ppalib.model import kernels, marking
 from ppalib.model.kernels import LANES, f32
 from ppalib.model.layout import leg_weights, pack_spikes
 from ppalib.model.market.clearing import Clearing, Market
@@ -17,23 +17,21 @@ from ppalib.model.market.expectation import Expectations, day_edges, scale_and_s
 from ppalib.model.market.outlook import ERRORS, LASTING
 from ppalib.support.arrays import Array
 
-_STATES = ("wind_state", "solar_state", "load_state", "price_state")
+_ROWS = {"price": 7, "wind": 4, "solar": 5, "residual_load": 6, "level": 8}  # in `kernels.advance_market`
+_ROWS |= {"wind_state": 0, "solar_state": 1, "load_state": 2, "price_state": 3}
 _YEAR = pd.Timedelta(hours=HOURS_PER_YEAR)
 
 
 @dataclass(eq=False)
 class _Block:
     random: Array
-    variables: Array  # (variables, LANES), of which the next three are parts
-    modes: list[Array]  # of the weather and of demand
-    spike: Array
-    level: Array  # its two factors
+    variables: Array  # the `state` of `kernels.advance_market`
     lasting: Array  # the part of each year's errors that all years share
-    sums: Array  # (months, 6, LANES), from `kernels.scale_by_level`
+    sums: Array  # (months, 6, LANES), from `kernels.advance_market`
     factors: list[Array] = field(default_factory=list)  # the year's errors, in each month so far
     draws: Array = field(init=False)  # this year's errors, in standard deviations
-    lanes: Array = field(init=False)  # this month's, from `Clearing.lanes`
-    scratch: kernels.Scratch = field(default_factory=lambda: kernels.Scratch(9))
+    month: tuple[Array, ...] = field(init=False)  # as `kernels.advance_market` takes it
+    scratch: kernels.Scratch = field(default_factory=kernels.Scratch)
 
 
 def _level_steps(covariance: Array, keep: Array) -> Array:
@@ -54,8 +52,8 @@ class MarketEngine:
         pairs, hours, self.lead = (market.weather, market.demand), schedule.timeline, schedule.lead
         self.schedule, self.years = schedule, schedule.months.year.tolist()
         self.roots, self.packs = zip(*market.layouts, strict=True)
-        self.spike_law = pack_spikes(market.spikes) if market.additive else None
-        self.threshold = market.spikes.threshold
+        spike_law = np.r_[pack_spikes(market.spikes), market.spikes.threshold] if market.additive else []
+        self.laws = (*self.packs[0], *self.packs[1], np.array(spike_law, f32))
         self.build_out = np.resize(market.outlook.cycle, LANES)
         yearly = [expectations.year(year) for year in self.years]
         self.clearings = [Clearing(market, m, year["tilt"]) for m, year in zip(schedule.months, yearly, strict=True)]
@@ -66,19 +64,19 @@ class MarketEngine:
         scale, shift = scale_and_shift(
             self.expected, means["price"], np.repeat(schedule.months.asi8, np.diff(schedule.edges))
         )
-        self.climate, self.mean_level = means["climate"], scale * means["level"]
-        self.plan = np.column_stack([self.mean_level, shift]).astype(f32)
+        self.mean_level = scale * means["level"]
+        self.hourly = np.ascontiguousarray(means["climate"]), np.column_stack([self.mean_level, shift]).astype(f32)
         self.monthly = np.add.reduceat(scale * means["prices"] + shift, schedule.edges[:-1], axis=1).T
 
-        factors, self.days = market.level.factors, day_edges(market.zone.local(hours))
+        factors, self.days = market.level.factors, day_edges(market.zone.local(hours)) - self.lead
+        self.day_at = {time: day for day, time in enumerate(self.days.tolist())}
         origin, error = schedule.valuation, 0.0
         if origin is None and forward is None:  # the model knows the level only as of its window's end
             origin, error = market.zone.hours(market.end, market.end)[-1], market.level.error
-        elapsed = np.asarray((hours[self.days[:-1]] - (hours[0] if origin is None else origin)) / _YEAR)
+        elapsed = np.asarray((hours[self.days[:-1] + self.lead] - (hours[0] if origin is None else origin)) / _YEAR)
         covariance = factors.covariance(np.where(elapsed < 0, -1, elapsed + 0.5 / 365), error)
         keep, half = np.exp(-factors.rates / 365), covariance.sum(axis=(1, 2)) / 2
-        self.keep = keep.astype(f32)
-        self.steps = np.column_stack([*_level_steps(covariance, keep), half]).astype(f32)
+        self.steps = np.column_stack([np.tile(keep, (len(half), 1)), *_level_steps(covariance, keep), half]).astype(f32)
 
         # A mark is linear in the states, through each hour's slope, times the level's expected factor.
         ahead = STACK * 31 * 24 + 2 * WEEK
@@ -91,8 +89,8 @@ class MarketEngine:
             [scale * means["price"], shift, self.mean_level, *(scale * means["slopes"])], ((0, 0), (self.lead, 0))
         )
         legs = len(schedule.leg_time)
-        self.shifts, self.memory = np.empty((legs, 1)), np.empty((legs, 2))
-        self.linear, self.exponent = np.zeros((2, legs, self.summary.shape[1]))  # for `kernels.affine`
+        self.shifts, self.memory = np.empty(legs), np.empty((legs, 2))
+        self.linear, self.exponent = np.zeros((2, legs, self.summary.shape[1]))  # for `marking.mark`
         for leg, (span, weight, reach) in enumerate(leg_weights(schedule, market.spikes.decay)):
             count, (price, added, _, *slopes) = len(weight), rows[:, span] * weight
             self.shifts[leg], self.memory[leg] = added.sum(), weight @ fading[:count] / weight.sum()
@@ -101,50 +99,47 @@ class MarketEngine:
                 for i, part in enumerate((sky, grid))
             ]
             self.linear[leg, :-2] = np.r_[price.sum(), *modal, market.spikes.decay * reach[0] * rows[2, span.start]]
-        known = np.r_[np.zeros((1, 2, 2)), covariance][self.days.searchsorted(schedule.times + self.lead)]
+        known = np.r_[np.zeros((1, 2, 2)), covariance][self.days.searchsorted(schedule.times)]
         self.exponent[:, 0] = -np.einsum("li,lij,lj->l", self.memory, known[schedule.leg_time], self.memory) / 2
         self.exponent[:, -2:] = self.memory
 
     def start(self, random: Array) -> _Block:
         variables = kernels.empty(self.summary.shape[1] - 1, LANES)
         variables[:] = 0
-        modes = np.split(variables[:-3], [len(self.roots[0])])
         lasting, sums = kernels.normals(random[2], len(ERRORS)), np.zeros((len(self.years), 6, LANES))
-        return _Block(random, variables, modes, variables[-3], variables[-2:], lasting, sums)
+        return _Block(random, variables, lasting, sums)
 
-    def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
-        if begin == -self.lead:
-            for stream, modes, root in zip(state.random, state.modes, self.roots, strict=False):
-                modes[:] = root @ kernels.normals(stream, len(root))
-        room = state.scratch(end - begin)
-        states, out, level = room[:4], room[4:8], room[8]
-        for i, pack in enumerate(self.packs):
-            kernels.advance_pair(state.random[i], state.modes[i], *pack, states[2 * i : 2 * i + 2])
-        first, last = bisect_left(self.days, begin + self.lead), bisect_left(self.days, end + self.lead)
-        daily, days = np.empty((last - first, LANES), f32), self.days[first : last + 1] - self.days[first]
-        kernels.step_level(state.random[3], state.level, self.keep, self.steps[first:last], daily)
+    def advance(self, state: _Block, begin: int, end: int, wanted: Sequence[str] = tuple(_ROWS)) -> dict[str, Array]:
         if begin < 0:
+            self._lead_in(state)
             return {}
-
-        month, span = self.schedule.month_at(begin), slice(begin, end)
+        month = self.schedule.month_at(begin)
         if month == len(state.factors):
             self._open(state, month)
-        wind, solar, net, price = self.clearings[month](states, self.climate[:, span], days, state.lanes, out)
-        if self.spike_law is not None:
-            limit = np.full(len(price), self.threshold, f32)
-            kernels.add_spikes(state.random[2], state.spike, self.spike_law, net, f32(-1), limit, price)
-        kernels.scale_by_level(
-            daily, days, self.evenly[month], self.plan[span], states, level, price, state.sums[month]
-        )
-        series = {"price": price, "wind": wind, "solar": solar, "residual_load": net, "level": level}
-        return series | dict(zip(_STATES, states, strict=True))
+        first, last, out = self.day_at[begin], self.day_at[end], state.scratch(len(wanted), end - begin)
+        days, steps = self.days[first : last + 1], self.steps[first:last]
+        rows = np.array([_ROWS[name] for name in wanted])
+        arguments = self.laws, days, steps, self.hourly, state.month, state.sums[month], rows, out
+        kernels.advance_market(state.random, state.variables, *arguments)
+        return dict(zip(wanted, out, strict=True))
+
+    def _lead_in(self, state: _Block) -> None:
+        """Draw the states, and move them and the level through the day before delivery."""
+        modes = np.split(state.variables[:-3], [len(self.roots[0])])
+        for stream, part, root, pack in zip(state.random, modes, self.roots, self.packs, strict=False):
+            part[:] = root @ kernels.normals(stream, len(root))
+            kernels.advance_pair(stream, part, *pack, state.scratch(2, self.lead))
+        kernels.step_level(state.random[3], state.variables[-2:], self.steps[0], kernels.empty(2, LANES))
 
     def _open(self, state: _Block, month: int) -> None:
-        if not month or self.years[month] != self.years[month - 1]:
+        clearing, new_year = self.clearings[month], not month or self.years[month] != self.years[month - 1]
+        if new_year:
             fresh = kernels.normals(state.random[2], len(ERRORS))
             state.draws = np.sqrt(LASTING) * state.lasting + np.sqrt(1 - LASTING) * fresh
-        state.factors.append(self.clearings[month].factors(state.draws))
-        state.lanes = self.clearings[month].lanes(state.factors[month], self.build_out)
+        renewed = new_year or clearing.ahead != self.clearings[month - 1].ahead
+        state.factors.append(clearing.factors(state.draws) if renewed else state.factors[-1])
+        lanes = clearing.lanes(state.factors[month], self.build_out)
+        state.month = lanes, clearing.curve, clearing.constants, self.evenly[month]
 
     def surprises(self, state: _Block) -> Array:
         """Of the level, of each state and yearly error times the level, and of the price itself."""
@@ -155,8 +150,8 @@ class MarketEngine:
 
     def marks_at_level(self, legs: Array, log: Array) -> Array:
         """The marks of `legs` if the two factors put the level at exp(`log`) times its mean, and all else is usual."""
-        return np.exp(self.memory[legs] @ log) * self.linear[legs, 0] + self.shifts[legs, 0]
+        return np.exp(self.memory[legs] @ log) * self.linear[legs, 0] + self.shifts[legs]
 
-    def outlook(self, state: _Block, legs: Array) -> tuple[Array, Array]:
-        exponent, linear = (kernels.affine(each[legs], state.variables) for each in (self.exponent, self.linear))
-        return np.exp(exponent) * linear + self.shifts[legs], kernels.affine(self.summary, state.variables)
+    def outlook(self, state: _Block, legs: Array, marks: Array) -> Array:
+        marking.mark(self.linear, self.exponent, self.shifts, legs, state.variables, marks)
+        return marking.affine(self.summary, state.variables)

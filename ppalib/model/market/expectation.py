@@ -54,7 +54,7 @@ class Expectations:
         market, hours = self.market, self.market.zone.hours(year, year)
         local, level = market.zone.local(hours), market.level.at(market.months_since_start(hours))
         price, rest = np.empty((len(self.shares), len(hours))), np.empty((9, len(hours)))
-        scratch = kernels.Scratch(4)
+        scratch = kernels.Scratch()
         for month in pd.period_range(f"{year}-01", periods=12, freq="M"):
             first, stop = np.searchsorted(local.month, [month.month, month.month + 1])
             span, (pool, draws) = slice(first, stop), self._pool[month.month % POOLS]
@@ -62,7 +62,7 @@ class Expectations:
             days, factors = day_edges(local[span]), clear.factors(draws)
             for build_out in range(len(self.shares)):
                 lanes = clear.lanes(factors, np.full(LANES, build_out))
-                out = clear(states, climate[:, span], days, lanes, scratch(stop - first))
+                out = clear(states, climate[:, span], days, lanes, scratch(4, stop - first))
                 price[build_out, span] = out[3].mean(axis=1)
                 if build_out == len(self.shares) // 2:
                     moments = np.einsum("stp,tp->st", states, out[3]) / LANES
@@ -71,7 +71,7 @@ class Expectations:
                     rest[6:8, span] = np.einsum("stp,tp->st", out[:2], out[3]) / LANES
                     rest[8, span] = (-out[2] > market.spikes.threshold).mean(axis=1)
         jump = np.asarray(market.spikes.expected_jump(rest[8]))
-        spike = np.convolve(jump, market.spikes.decay ** np.arange(200), "full")[: len(jump)]
+        spike = kernels.decayed(jump, market.spikes.decay)
         prices = level * (price + spike)
         if not prices.mean(axis=1).min() > 0:
             raise InputError(f"this build-out leaves {year} without a positive mean price; state less wind and solar")

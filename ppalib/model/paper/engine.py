@@ -1,5 +1,6 @@
 """The paper's model laid out on a schedule: its hourly step, its expected prices and its futures marks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy import linalg, special
 
 from ppalib.contract.schedule import STACK, Schedule
 from ppalib.market.calendar import HOUR, WEEK
-from ppalib.model import kernels
+from ppalib.model import kernels, marking
 from ppalib.model.kernels import LANES, f32
 from ppalib.model.layout import leg_weights, pack_pair, pack_spikes, state_root
 from ppalib.model.parts.mcarma import MCARMA
@@ -24,7 +25,7 @@ class _Block:
     random: Array
     lanes: Array  # as in `kernels.advance_paper`; the modes are what the hours so far predict of the next one
     sums: Array  # (1 + months, 2, LANES): of the two states, before delivery and in each month
-    scratch: kernels.Scratch = field(default_factory=lambda: kernels.Scratch(4))
+    scratch: kernels.Scratch = field(default_factory=kernels.Scratch)
 
 
 class PaperEngine:
@@ -75,15 +76,12 @@ class PaperEngine:
         jump = spikes.expected_jump(special.ndtr(-limit / deviation))
         density = np.exp(-0.5 * (limit / deviation) ** 2) / (deviation * np.sqrt(2 * np.pi))
         slope = curves.sign * density * (spikes.expected_jump(1.0) - spikes.expected_jump(0.0))
-        self.constants = np.empty(len(schedule.leg_time))
-        self.loadings = np.empty((len(schedule.leg_time), len(first)))
+        self.linear = np.empty((len(schedule.leg_time), len(first) + 3))  # for `marking.mark`, on a block's lanes
+        self.exponent, self.shifts = np.zeros_like(self.linear), np.zeros(len(self.linear))
         for leg, (span, weight, reach) in enumerate(leg_weights(schedule, spikes.decay)):
-            ahead = response[: len(weight)]
-            self.constants[leg] = weight @ level[span] + reach @ np.asarray(jump)[span]
+            ahead, constant = response[: len(weight)], weight @ level[span] + reach @ np.asarray(jump)[span]
             modal = weight @ ahead[:, 1] + (reach * slope[span]) @ ahead[:, 0]
-            self.loadings[leg] = np.append(modal, spikes.decay * reach[0])
-        # The same marks, and the hedge state, as `kernels.affine` reads them from a block's lanes.
-        self.marks = np.column_stack([self.constants, np.insert(self.loadings, [-1, -1], 0, axis=1)])
+            self.linear[leg] = np.r_[constant, modal, 0, 0, spikes.decay * reach[0]]
         self.summary = np.insert(linalg.block_diag(response[:WEEK].mean(axis=0), np.eye(3)), 0, 0, axis=1)
 
     def start(self, random: Array) -> _Block:
@@ -91,16 +89,21 @@ class PaperEngine:
         lanes[:] = np.insert(self.first, -1, [0, 0])[:, None]
         return _Block(random, lanes, np.zeros((len(self.schedule.edges), 2, LANES), f32))
 
-    def advance(self, state: _Block, begin: int, end: int) -> dict[str, Array]:
+    def advance(self, state: _Block, begin: int, end: int, wanted: Sequence[str] = ()) -> dict[str, Array]:
         if begin == -self.lead and self.root is not None:
             state.lanes[:-3] += self.root @ kernels.normals(state.random[2], len(self.root))
         plan, sums = self.plan[begin + self.lead : end + self.lead], state.sums[self.schedule.month_at(begin) + 1]
-        out = state.scratch(end - begin)
+        out = state.scratch(4, end - begin)
         kernels.advance_paper(state.random, state.lanes, self.laws, self.sign, plan, sums, out)
         return {"price": out[3], "capacity_factor": out[2], "renewable_state": out[0], "price_state": out[1]}
 
     def surprises(self, state: _Block) -> Array:
         return state.sums[1:] - self.monthly
 
-    def outlook(self, state: _Block, legs: Array) -> tuple[Array, Array]:
-        return kernels.affine(self.marks[legs], state.lanes), kernels.affine(self.summary, state.lanes)
+    def marks_at(self, modes: Array, spike: Array) -> Array:
+        """Each leg's mark, given the `modes` (legs, states) and the `spike` at the time when it trades."""
+        return self.linear[:, 0] + (self.linear[:, 1:-3] * modes).sum(axis=1) + self.linear[:, -1] * spike
+
+    def outlook(self, state: _Block, legs: Array, marks: Array) -> Array:
+        marking.mark(self.linear, self.exponent, self.shifts, legs, state.lanes, marks)
+        return marking.affine(self.summary, state.lanes)

@@ -88,11 +88,9 @@ class PaperModel(Model):
             self.decompose(panel.between(self.end[:4], contract.end)),
         )
         states, first = parts[["renewable_state", "price_state"]].to_numpy(), len(parts) - len(schedule.hours)
-        known = [
-            np.r_[self.process.filter(states[:n]).next_state, parts["spike"].iloc[n - 1]]
-            for n in first + schedule.times
-        ]
-        return engine.constants + (engine.loadings * np.array(known)[schedule.leg_time]).sum(axis=1)
+        modes = np.array([self.process.filter(states[:n]).next_state for n in first + schedule.times])
+        spike = parts["spike"].to_numpy()[first + schedule.times - 1]
+        return engine.marks_at(modes[schedule.leg_time], spike[schedule.leg_time])
 
     def _engine(self, schedule: Schedule, realised: Panel | None, forward: Array | None) -> PaperEngine:
         hours = schedule.timeline

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -279,12 +278,11 @@ class Pair:
     estimate: Estimate
 
 
-def fit_pair(data: Array, label: str, real_modes: int = 3, periods: Sequence[float] = (24, 12), **search: Any) -> Pair:
-    """Fit the MCARMA, then the MNIG law of its recovered increments. `label` names the data in an error.
-
-    `search` holds further arguments of `fit_mcarma`.
-    """
-    process, estimate = fit_mcarma(data, real_modes, periods, **search)
+def fit_pair(
+    data: Array, label: str, real_modes: int = 3, periods: Sequence[float] = (24, 12), starts: Sequence[str] = STARTS
+) -> Pair:
+    """Fit the MCARMA, then the MNIG law of its recovered increments. `label` names the data in an error."""
+    process, estimate = fit_mcarma(data, real_modes, periods, starts=starts)
     if not estimate.converged:
         raise InputError(f"the MCARMA fit for {label} did not converge; try another window")
     driver = fit_mnig(process.recover_increments(data)[BURN_IN:]).rescaled(process.covariance)

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 import ppalib
-from ppalib import PPA, InputError
+from ppalib import PPA, InputError, Scenarios
 from ppalib.hedging.futures import leg_gains
 from ppalib.hedging.mix import risk_by_mix
+from ppalib.model.market.outlook import ERRORS
 
 
 def deviations(values):
@@ -37,11 +38,29 @@ def test_the_window_has_the_observed_discounts_and_low_prices(market, observed):
         assert simulated == pytest.approx(seen, rel=1 / 3)
 
 
-def test_daily_trading_sees_the_same_paths(market):
-    monthly, daily = (
-        market.simulate(PPA("solar", end="2025-02"), 300, rebalance=each) for each in ("monthly", "daily")
+@pytest.mark.parametrize("rebalance", ["monthly", "daily"])
+@pytest.mark.parametrize("technology", ["wind", "solar"])
+def test_settlements_are_those_of_the_hourly_paths(market, technology, rebalance):
+    contract = PPA(technology, 20, "2025-10", "2026-03", discount_rate=0.08)  # a new year, and both clock changes
+    paths = market.sample(contract.start, contract.end, 300, seed=5)
+    direct = Scenarios.from_arrays(contract, paths["price"], paths[technology])
+    reduced = market.simulate(contract, 300, 5, rebalance=rebalance)
+    for name in ("base", "peak", "volume", "revenue", "mean_price", "mean_volume", "mean_revenue"):
+        np.testing.assert_allclose(getattr(reduced, name), getattr(direct, name), rtol=1e-4, atol=1e-3)
+
+
+def test_yearly_errors_begin_with_the_first_month_after_the_window(market):
+    def solar(model):
+        paths = model.sample("2024-06", "2024-07", 64)
+        return pd.DataFrame(paths["solar"].T).groupby(model.zone.months(paths.hours)).sum().to_numpy()
+
+    errors = market.outlook.errors * (np.array(ERRORS) == "solar_output")
+    sure, unsure = (
+        solar(replace(market, start="2022-07", end="2024-06", outlook=replace(market.outlook, errors=size * errors)))
+        for size in (0, 1)
     )
-    np.testing.assert_allclose(daily.revenue, monthly.revenue, rtol=1e-5)
+    inside, after = np.log(unsure / sure).std(axis=1)
+    assert inside == 0 and after == pytest.approx(errors.sum(), rel=0.3)
 
 
 def test_more_solar_lowers_its_own_capture_rate(market):
