@@ -25,7 +25,7 @@ def build_out(years: Frames) -> Figure:
     figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 3), sharey=True)
     prices = [("baseload", "Baseload", COLOURS["price"]), ("capture", "Solar capture price", COLOURS["solar"])]
     for ax, (column, title, colour) in zip(axes, prices, strict=True):
-        for (label, frame), style in zip(years.items(), BUILD_OUT_LINES, strict=False):
+        for (label, frame), style in zip(years.items(), BUILD_OUT_LINES[: len(years)], strict=True):
             ax.plot(frame[column], color=colour, linestyle=style, label=label)
         ax.set(title=title, xlabel="Delivery year", xticks=frame.index[::3])
     axes[0].set_ylabel("Expected price (EUR/MWh)")

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 
 import pandas as pd
 
-_NUMBER = re.compile(r"[-−+]?\d[\d,]*(\.\d+)?( ?%)?|–|")
+_NUMBER = re.compile(r"[-−+]?\d[\d,]*(\.\d+)?( ?%| m?s)?|–|")
 
 
 @dataclass(frozen=True)

@@ -76,11 +76,12 @@ def level_fan(history: pd.Series, future: pd.DataFrame) -> None:
 def build_out(rates: pd.DataFrame) -> None:
     """Draw capture rates by year (rows), for each scenario and technology (columns)."""
     figure, axes = plt.subplots(1, 2, figsize=(WIDTH, 2.9), sharey=True)
-    names, styles = rates.columns.unique(0), BUILD_OUT_LINES
+    names = rates.columns.unique(0)
+    styles = dict(zip(names, BUILD_OUT_LINES[: len(names)], strict=True))
     for ax, technology in zip(axes, ("wind", "solar"), strict=True):
-        for name, style in zip(names, styles, strict=False):
+        for name, style in styles.items():
             ax.plot(rates[name, technology], color=COLOURS[technology], linestyle=style)
         ax.set(title=technology.capitalize(), xticks=rates.index[:: -(-len(rates) // 6)])
     axes[0].set(ylabel="Capture price / baseload", ylim=(0, 1))
-    handles = [axes[0].plot([], style, color=GREY, label=name)[0] for name, style in zip(names, styles, strict=False)]
+    handles = [axes[0].plot([], style, color=GREY, label=name)[0] for name, style in styles.items()]
     figure.legend(handles=handles, loc="outside upper center", ncols=len(names))
