@@ -19,6 +19,7 @@ from ppalib.support.jit import njit
 LANES = 256  # paths in a block
 STREAMS = 5
 _HALF = LANES // 2
+_LONGEST_DAY = 26  # hours, as no clock goes back by more than two
 _STEP, _WIDE = 2 * REGISTER, 4 * REGISTER  # paths in a vector, and in one whose operations must wait for each other
 f32, i32, u32 = np.float32, np.int32, np.uint32
 Vector = Any  # see `vectors`
@@ -441,18 +442,18 @@ def advance_market(
     state
         The modes of the two pairs, the spike, and the level's two factors.
     laws
-        Those of `advance_pair` for each pair. Then that of `add_spikes` with its limit, or an empty one.
+        Those of `advance_pair` for each pair. Then that of `add_spikes`, or an empty one.
     steps
         Each day's `step` of `step_level`.
     hourly
-        The `climate` of `clear_market`, and the `plan` of `_scale_by_level`, over all of delivery.
+        Over all of delivery, the `climate` of `clear_market`, and the `plan` of `_scale_by_level` with the spikes'
+        `limit` as a third column.
     month
         The `lanes`, `curve` and `constants` of `clear_market`, and the `evenly` of `_scale_by_level`.
     rows
         The series to keep, counted through the `states` of `clear_market`, its `out`, and last the level.
     """
-    longest = np.diff(days).max()
-    room, level, split = _aligned(8 * longest), _aligned(2), len(laws[0])
+    room, level, split = _aligned(8 * _LONGEST_DAY), _aligned(2), len(laws[0])
     for day in range(len(days) - 1):
         begin, end = days[day], days[day + 1]
         series = room[: 8 * (end - begin)].reshape(8, end - begin, LANES)
@@ -460,11 +461,11 @@ def advance_market(
         advance_pair(random[0], state[:split], laws[0], laws[1], states[:2])
         advance_pair(random[1], state[split:-3], laws[2], laws[3], states[2:])
         step_level(random[3], state[-2:], steps[day], level)
-        climate, edges = hourly[0][:, begin:end].copy(), np.array([0, end - begin])
+        climate, plan, edges = hourly[0][:, begin:end].copy(), hourly[1][begin:end], np.array([0, end - begin])
         clear_market(states, climate, edges, month[0], month[1], month[2], cleared)
         if len(laws[4]):
-            add_spikes(random[2], state[-3], laws[4], cleared[2], f32(-1), np.full(longest, laws[4][-1]), cleared[3])
-        _scale_by_level(level[0], month[3], hourly[1][begin:end], states, cleared[3], sums)
+            add_spikes(random[2], state[-3], laws[4], cleared[2], f32(-1), plan[:, 2], cleared[3])
+        _scale_by_level(level[0], month[3], plan, states, cleared[3], sums)
         for i, row in enumerate(rows):
             for t in range(end - begin):
                 source = series[row, t] if row < len(series) else level[0]

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import linalg
 
 from ppalib.contract.schedule import STACK, Schedule
+from ppalib.errors import InputError
 from ppalib.market.calendar import HOURS_PER_YEAR, WEEK
 from ppalib.model import kernels, marking
 from ppalib.model.kernels import LANES, f32
@@ -52,8 +53,8 @@ class MarketEngine:
         pairs, hours, self.lead = (market.weather, market.demand), schedule.timeline, schedule.lead
         self.schedule, self.years = schedule, schedule.months.year.tolist()
         self.roots, self.packs = zip(*market.layouts, strict=True)
-        spike_law = np.r_[pack_spikes(market.spikes), market.spikes.threshold] if market.additive else []
-        self.laws = (*self.packs[0], *self.packs[1], np.array(spike_law, f32))
+        spike_law = pack_spikes(market.spikes) if market.additive else np.empty(0, f32)
+        self.laws = (*self.packs[0], *self.packs[1], spike_law)
         self.build_out = np.resize(market.outlook.cycle, LANES)
         yearly = [expectations.year(year) for year in self.years]
         self.clearings = [Clearing(market, m, year["tilt"]) for m, year in zip(schedule.months, yearly, strict=True)]
@@ -65,11 +66,14 @@ class MarketEngine:
             self.expected, means["price"], np.repeat(schedule.months.asi8, np.diff(schedule.edges))
         )
         self.mean_level = scale * means["level"]
-        self.hourly = np.ascontiguousarray(means["climate"]), np.column_stack([self.mean_level, shift]).astype(f32)
+        plan = np.column_stack([self.mean_level, shift, np.full(len(shift), market.spikes.threshold)])
+        self.hourly = np.ascontiguousarray(means["climate"]), plan.astype(f32)
         self.monthly = np.add.reduceat(scale * means["prices"] + shift, schedule.edges[:-1], axis=1).T
 
         factors, self.days = market.level.factors, day_edges(market.zone.local(hours)) - self.lead
         self.day_at = {time: day for day, time in enumerate(self.days.tolist())}
+        if not np.isin(np.r_[schedule.times, schedule.edges], self.days).all():
+            raise InputError(f"the market model needs days of whole hours, which {market.zone.timezone} lacks")
         origin, error = schedule.valuation, 0.0
         if origin is None and forward is None:  # the model knows the level only as of its window's end
             origin, error = market.zone.hours(market.end, market.end)[-1], market.level.error

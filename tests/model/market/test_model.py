@@ -49,6 +49,20 @@ def test_settlements_are_those_of_the_hourly_paths(market, technology, rebalance
         np.testing.assert_allclose(getattr(reduced, name), getattr(direct, name), rtol=1e-4, atol=1e-3)
 
 
+@pytest.mark.parametrize("timezone", ["Atlantic/Azores", "Antarctica/Troll"])  # at midnight, and by two hours
+def test_unusual_clock_changes_lose_no_hour(market, timezone):
+    model, contract = replace(market, zone=replace(market.zone, timezone=timezone)), PPA("wind", 1, "2025", "2025")
+    paths = model.sample(contract.start, contract.end, 4)
+    volume = model.simulate(replace(contract, discount_rate=0), 4, rebalance="daily").volume
+    np.testing.assert_allclose(volume.sum(axis=1), paths["wind"].sum(axis=1), rtol=1e-9)
+    assert paths["wind"].shape == (4, 8760)
+
+
+def test_a_clock_change_by_half_an_hour_is_refused(market):
+    with pytest.raises(InputError, match="whole hours, which Australia/Lord_Howe lacks"):
+        replace(market, zone=replace(market.zone, timezone="Australia/Lord_Howe")).simulate(PPA("wind"), 4)
+
+
 def test_yearly_errors_begin_with_the_first_month_after_the_window(market):
     def solar(model):
         paths = model.sample("2024-06", "2024-07", 64)
