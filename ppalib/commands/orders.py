@@ -11,7 +11,9 @@ from ppalib.commands.contracts import AsOf, BuildOut, Trades, Volatility, set_up
 from ppalib.support.recording import recorded
 
 Contract = Annotated[Path, Argument(metavar="CONTRACT.toml", help="A contract file.")]
-Spread = Annotated[float, Option(metavar="EUR/MWH", help="Ask less bid of a base future; twice that for peak.")]
+Spread = Annotated[
+    float, Option(metavar="PRICE", help="Ask less bid of a base future in EUR/MWh; twice that for peak.")
+]
 
 
 def orders(

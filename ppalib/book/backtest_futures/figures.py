@@ -54,7 +54,7 @@ def mark_paths(values: Array, labels: list[str]) -> Figure:
 
 def hour_month(payoffs: Frames) -> Figure:
     """Heatmaps of the expected payoff [kEUR] by month and hour."""
-    figure, each = panels(payoffs, 3.1)
+    figure, each = panels(payoffs, 2.7)
     for ax, _, frame in each:
         reach = frame.abs().max(axis=None)
         image = ax.imshow(frame, cmap="RdBu", vmin=-reach, vmax=reach, aspect="auto")

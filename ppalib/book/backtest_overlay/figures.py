@@ -18,7 +18,7 @@ FAMILY_LINES: dict[str, dict[str, Any]] = {
     "all": {"color": COLOURS["price"], "ls": "-"},
     "power": {"color": GREY, "ls": (0, (5, 1))},
     "volume": {"color": COLOURS["load"], "ls": "-."},
-    "quanto": {"color": "#7B61B8", "ls": ":"},
+    "quanto": {"color": "#7B61B8", "ls": ":", "lw": 2},
     "capture": {"color": COLOURS["accent"], "ls": "--"},
 }
 _HATCHES = {"volume": "////", "quanto": "...."}
@@ -122,7 +122,7 @@ def realised_months(claims: Frames, ppa: Mapping[str, pd.Series]) -> Figure:
             start = np.where(paid > 0, above, below)
             ax.bar(x, paid, 0.7, bottom=start, color=colour, hatch=hatch, ec="white", lw=0, label=heading(family))
             above, below = above + np.maximum(paid, 0), below + np.minimum(paid, 0)
-        ax.plot(x, ppa[name], color=COLOURS[name], ls="-", marker="o", ms=4, label="PPA (line)")
+        ax.plot(x, ppa[name], color=COLOURS["price"], ls="-", marker="o", ms=4, label="PPA")
         ax.use_sticky_edges = False
         ax.set_ylabel("Payoff (kEUR)")
     return shared_legend(figure, 5)

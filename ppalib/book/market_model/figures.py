@@ -30,7 +30,7 @@ def supply_curve(residual_load: pd.Series, price: pd.Series, knots: Array, price
 
 def curve_over_counts(counts: pd.DataFrame, knots: Array, prices: Array) -> None:
     """Draw the fitted curve over the number of hours by residual load [GW] (columns) and price (rows)."""
-    figure, ax = plt.subplots(figsize=(WIDTH, 3.4))
+    figure, ax = plt.subplots(figsize=(WIDTH, 3.0))
     x, y = (np.r_[each, 2 * each[-1] - each[-2]] for each in (counts.columns, counts.index))
     greys = LinearSegmentedColormap.from_list("hours", ["#F0F0F0", "#707070"])
     cells = ax.pcolormesh(x, y, counts.where(counts > 0), cmap=greys, norm="log", rasterized=True)

@@ -16,7 +16,8 @@ def swap_positions(fitted: Frames, derived: Frames) -> Figure:
     for ax, name, frame in each:
         x = month_axis(ax, frame.index)
         for (family, held), marker in zip(frame.items(), "osv", strict=True):
-            (line,) = ax.plot(x, derived[name][family], lw=1, **FAMILY_LINES[family])
+            (line,) = ax.plot(x, derived[name][family], **FAMILY_LINES[family])
+            line.set_linewidth(1)
             ax.plot(x, held, ls="", marker=marker, ms=4, color=line.get_color(), label=heading(family))
         ax.set_ylabel("Position (positive: bought)")
     return shared_legend(figure, 3)

@@ -1,4 +1,4 @@
-"""The bivariate normal-inverse Gaussian law of one hour's driver increment."""
+"""The bivariate normal inverse Gaussian law of one hour's driver increment."""
 
 from dataclasses import dataclass
 

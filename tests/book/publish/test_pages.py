@@ -20,6 +20,10 @@ CHAPTER = r"""# A title that is far too long for the header of a phone {#sec-sec
 
 Take $\hat p$, $q_u$ and $w_u$, and give `--as-of <day>`.
 
+The fit has $n$ = 12, and so
+
+$$ m = \underbrace{\sum_{i=1}^n i}_{\text{a sum}} . $$ {#eq-sum}
+
 ```text
 date,product
 ```
@@ -110,6 +114,16 @@ def test_a_hat_is_no_wider_than_its_letter_and_subscripts_are_level(page):
     assert letter["x"] < hat["x"] < hat["x"] + hat["width"] < letter["x"] + letter["width"] + 1
     under_q, under_w = (part.bounding_box()["y"] for part in page.locator("msub > :last-child").all())
     assert under_q == pytest.approx(under_w, abs=0.6)
+
+
+def test_a_symbol_stays_with_its_value(page):
+    both = page.locator(".unbroken", has_text="12")
+    assert both.inner_text().endswith("\xa0=\xa012,") and both.locator("math").count() == 1
+
+
+def test_an_equations_number_is_on_the_line_of_its_formula(page):
+    sign, number = (page.locator("#eq-sum").get_by_text(text).first.bounding_box() for text in ("=", "(2.1)"))
+    assert sign["y"] + sign["height"] / 2 == pytest.approx(number["y"] + number["height"] / 2, abs=4)
 
 
 def test_the_header_of_a_phone_has_one_line(page):

@@ -5,6 +5,7 @@ local pdf = FORMAT == "typst"
 
 local function is_unit(text)
   return text:match("^%%") or text:match("^[kM]?EUR%f[%A]") or text:match("^[kMGT]Wh?%f[%A]")
+    or text:match("^m?s$")
 end
 
 function Inlines(inlines)
@@ -27,7 +28,12 @@ function Inlines(inlines)
         words = {}
       end
       local unit = after == " " and is_unit(texts[i + 2] or "")
-      if not pdf and kind == "Math" and (unit or kinds[i + 1] == "Str") and inlines[i].mathtype == "InlineMath" then
+      local equals = after == " " and texts[i + 2] == "=" and texts[i + 3] == " " and texts[i + 4]
+      if kind == "Math" and equals and equals:match("^[^{}]*%d[^{}]*$") then -- a symbol and its computed value
+        taken = i + 4
+        local both = { inlines[i], pandoc.Str("\u{a0}=\u{a0}" .. equals) }
+        out:extend(pdf and both or { pandoc.Span(both, { class = "unbroken" }) })
+      elseif not pdf and kind == "Math" and (unit or kinds[i + 1] == "Str") and inlines[i].mathtype == "InlineMath" then
         taken = i + (unit and 2 or 1) -- a browser would break between a formula and its unit or punctuation
         local rest = pandoc.Str((unit and "\u{a0}" or "") .. texts[taken])
         out:insert(pandoc.Span({ inlines[i], rest }, { class = "unbroken" }))
