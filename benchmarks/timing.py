@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import median
 
 import psutil
+from threadpoolctl import threadpool_limits
 
 PATHS = 10_000
 Row = tuple[str, str, str, str, str]
@@ -25,13 +26,15 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def in_turns(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 3) -> tuple[float, float]:
+def in_turns(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 5) -> tuple[float, float]:
     """The median times of two pieces of work that take turns, so that both meet the machine's slow spells.
 
-    `ours`, the shorter, first runs untimed, which compiles it, and then five times in each round.
+    `ours`, the shorter, first runs untimed, which compiles it, and then five times in each round. BLAS keeps to one
+    thread, as a second only slows the NumPy simulators' small products.
     """
     ours()
-    times = [([seconds(ours, 1) for _ in range(5)], seconds(theirs, 1)) for _ in range(rounds)]
+    with threadpool_limits(1):
+        times = [([seconds(ours, 1) for _ in range(5)], seconds(theirs, 1)) for _ in range(rounds)]
     return median(each for short, _ in times for each in short), median(long for _, long in times)
 
 
