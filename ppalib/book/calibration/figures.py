@@ -36,7 +36,7 @@ def bands(panels: Mapping[tuple[str, str], pd.DataFrame], xlabel: str = "", ylab
     `log` names the logarithmic axes: ``"x"``, ``"y"`` or ``"xy"``.
     """
     columns, rows = (list(dict.fromkeys(key[i] for key in panels)) for i in (0, 1))
-    size = (WIDTH, 0.9 + (1.45 if len(rows) < 3 else 1.25) * len(rows))
+    size = (WIDTH, 0.9 + (1.45 if len(rows) < 3 else 1.15) * len(rows))
     figure, axes = plt.subplots(len(rows), len(columns), figsize=size, squeeze=False)
     for (technology, name), band in panels.items():
         row, column = rows.index(name), columns.index(technology)
