@@ -21,9 +21,18 @@ def assert_agree(live, stored, tolerance):
         return
     live, stored = pd.DataFrame(live), pd.DataFrame(stored)
     pd.testing.assert_index_equal(live.columns, stored.columns)
-    for (_, ours), (_, theirs) in zip(live.items(), stored.items(), strict=True):
+    for (_, ours), (name, theirs) in zip(live.items(), stored.items(), strict=True):
         size = theirs.abs().median() if theirs.dtype.kind in "if" and theirs.notna().any() else 0
+        if isinstance(name, tuple) and (*name[:-1], "median") in stored:  # a band's median may be all but zero
+            size = stored[name[:-1]].abs().median().max()
         pd.testing.assert_series_equal(ours, theirs, check_exact=False, rtol=tolerance, atol=tolerance * size + 1e-9)
+
+
+def test_a_band_is_compared_on_the_scale_of_its_edges():
+    band = pd.DataFrame({("wind", "median"): [0.0, 0.0], ("wind", "high"): [1.0, 1.0], ("solar", "high"): [9.0, 9.0]})
+    assert_agree(band + np.array([0.02, 0, 0]), band, 0.03)
+    with pytest.raises(AssertionError):
+        assert_agree(band + np.array([0.04, 0, 0]), band, 0.03)
 
 
 @pytest.mark.parametrize("name", [pytest.param(n, marks=[pytest.mark.slow] * s.slow) for n, s in STUDIES.items()])
