@@ -23,13 +23,13 @@ def assert_agree(live, stored, tolerance):
     pd.testing.assert_index_equal(live.columns, stored.columns)
     for (_, ours), (name, theirs) in zip(live.items(), stored.items(), strict=True):
         size = theirs.abs().median() if theirs.dtype.kind in "if" and theirs.notna().any() else 0
-        if isinstance(name, tuple) and (*name[:-1], "median") in stored:  # a band's median may be all but zero
-            size = stored[name[:-1]].abs().median().max()
+        if isinstance(name, tuple) and (*name[:-1], "high") in stored:  # a band may lie around zero
+            size = max(size, (stored[*name[:-1], "high"] - stored[*name[:-1], "low"]).median())
         pd.testing.assert_series_equal(ours, theirs, check_exact=False, rtol=tolerance, atol=tolerance * size + 1e-9)
 
 
-def test_a_band_is_compared_on_the_scale_of_its_edges():
-    band = pd.DataFrame({("wind", "median"): [0.0, 0.0], ("wind", "high"): [1.0, 1.0], ("solar", "high"): [9.0, 9.0]})
+def test_a_band_is_compared_on_the_scale_of_its_width():
+    band = pd.DataFrame({("wind", "median"): [0.0], ("wind", "low"): [-0.5], ("wind", "high"): [0.5]})
     assert_agree(band + np.array([0.02, 0, 0]), band, 0.03)
     with pytest.raises(AssertionError):
         assert_agree(band + np.array([0.04, 0, 0]), band, 0.03)

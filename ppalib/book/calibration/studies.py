@@ -85,7 +85,7 @@ def shapes(panel: Panel) -> dict[str, pd.DataFrame]:
     }
 
 
-@study(2023, 2024, tolerance=REFIT)
+@study(2023, 2024, tolerance=2 * REFIT)  # a band from so few paths moves with each of them
 def shocks(panel: Panel) -> dict[str, pd.DataFrame]:
     """The errors of ``one_step`` forecasts, and bands for the memory of 2024's squared increments."""
     runs = {key: run.increments() for key, run in _runs(panel, 2024, 2024, 20).items()}
