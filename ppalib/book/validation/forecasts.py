@@ -25,11 +25,20 @@ def monthly_rates(scenarios: Scenarios) -> Array:
     return scenarios.revenue / scenarios.volume / (scenarios.base / scenarios.schedule.by_month(1.0))
 
 
-def _months(rates: Array, outcome: Scenarios) -> pd.DataFrame:
+def expected_rates(scenarios: Scenarios) -> Array:
+    """Each month's mean capture price over its mean baseload.
+
+    The plain mean of `monthly_rates` will not do: one path with a baseload near zero can move it without bound.
+    """
+    baseload = scenarios.base / scenarios.schedule.by_month(1.0)
+    return (scenarios.revenue / scenarios.volume).mean(axis=0) / baseload.mean(axis=0)
+
+
+def _months(rates: Array, mean: Array, outcome: Scenarios) -> pd.DataFrame:
     """The forecast of each month's rate beside the observed one, and that month's ``share`` of the year's output."""
     observed = monthly_rates(outcome)[0]
     low, high = np.quantile(rates, [0.05, 0.95], axis=0) if len(rates) > 1 else (np.nan, np.nan)
-    columns = {"observed": observed, "mean": rates.mean(axis=0), "low": low, "high": high}
+    columns = {"observed": observed, "mean": mean, "low": low, "high": high}
     columns |= {"crps": crps(rates, observed), "share": outcome.volume[0] / outcome.volume.sum()}
     return pd.DataFrame(columns, pd.RangeIndex(1, 13, name="month"))
 
@@ -42,7 +51,8 @@ def score_year(model: MarketModel | PaperModel, panel: Panel, technology: str, y
     scenarios = model.simulate(contract, PATHS, forward=curve, as_of=f"{year}-01-01")
     outcome = settled(contract, panel)
     results = hedges.strips(scenarios, outcome) | hedges.rolled(model, scenarios, outcome, panel, curve)
-    return {"months": _months(monthly_rates(scenarios), outcome), "hedges": hedges.table(results, scenarios)}
+    months = _months(monthly_rates(scenarios), expected_rates(scenarios), outcome)
+    return {"months": months, "hedges": hedges.table(results, scenarios)}
 
 
 def _stacked(scores: dict[tuple[str, int], dict]) -> dict[str, pd.DataFrame]:
@@ -93,6 +103,6 @@ def naive(panel: Panel) -> pd.DataFrame:
         }
         for year in FUTURES:
             last, earlier = (monthly_rates(outcomes[year - back]) for back in (1, 2))
-            rows["last_year", name, year] = _months(last, outcomes[year])
-            rows["two_years", name, year] = _months((last + earlier) / 2, outcomes[year])
+            for forecast, rates in (("last_year", last), ("two_years", (last + earlier) / 2)):
+                rows[forecast, name, year] = _months(rates, rates[0], outcomes[year])
     return pd.concat(rows, names=["forecast", "technology", "year"]).sort_index()

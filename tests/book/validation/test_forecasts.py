@@ -35,6 +35,15 @@ def test_each_scored_year_is_left_out_of_its_own_errors(scored):
         assert scored["errors"].loc[year, "wind_output"] == pytest.approx(expected, rel=1e-4)
 
 
+def test_a_path_with_a_baseload_near_zero_barely_moves_the_forecast():
+    contract = ppalib.PPA("wind", 1, "2025-01", "2025-01")
+    price, output = np.tile([40.0, 120.0], (1000, 372)), np.tile([0.3, 0.1], (1000, 372))  # it captures 60 of 80
+    price[0] -= 79.999
+    scenarios = ppalib.Scenarios.from_arrays(contract, price, output)
+    assert forecasts.monthly_rates(scenarios).mean() < -10
+    assert forecasts.expected_rates(scenarios) == pytest.approx([0.75], abs=0.001)
+
+
 def test_planted_misses_of_output_and_load_are_measured(stand_in):
     model, frame = ppalib.load_model("market"), stand_in.frame
     model = replace(model, response=np.zeros(2))
